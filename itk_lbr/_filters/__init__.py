@@ -1,0 +1,1 @@
+"""Filter objects, in the style of ITK and of SimpleITK."""

@@ -1,0 +1,115 @@
+"""The ITK-style filters. Their accessors and documentation come from their methods."""
+
+from functools import cache
+from typing import Any
+
+from .._methods.anisotropic import Anisotropic
+from .._methods.coherence import CoherenceEnhancing
+from .._methods.diamond_cell import DiamondCell
+from .._methods.edge_enhancing import EdgeEnhancing
+from .._methods.gradient_anisotropic import GradientAnisotropic, default_time_step
+from .._methods.linear import Linear
+from .._methods.perona_malik import PeronaMalik
+from .._methods.structure_tensor import StructureTensor
+from .._methods.total_variation import TotalVariationDenoising, TotalVariationFlow
+from .._methods.vessel_enhancing import VesselEnhancing
+from .pipeline import ImageFilter
+from .transform import WithEigenValuesTransform
+
+
+class StructureTensorImageFilter(ImageFilter, method=StructureTensor()):
+    """The output has `itk.SymmetricSecondRankTensor[itk.D, d]` pixels, in the physical frame."""
+
+
+class LinearAnisotropicDiffusionLBRImageFilter(ImageFilter, method=Linear()):
+    _method: Linear
+    _required_inputs = "Input", "InputTensor"
+
+    def SetInputImage(self, image: Any) -> None:
+        """The same as `SetInput`."""
+        self.SetInput(image)
+
+    def GetInputImage(self) -> Any:
+        return self.GetInput()
+
+    def SetInputTensor(self, tensors: Any) -> None:
+        """An image of symmetric tensors in the physical frame, or a filter that makes one."""
+        self.SetInput(1, tensors)
+
+    def GetInputTensor(self) -> Any:
+        return self._inputs.get("InputTensor") and self._input("InputTensor")
+
+    def GetDiffusionTime(self) -> float:
+        """The same as `GetMaxDiffusionTime`."""
+        return self._method.max_diffusion_time
+
+
+class _NonLinearFilter(ImageFilter):
+    _keeps_last_tensors = True
+
+    def GetLastTensorImage(self) -> Any:
+        """The diffusion tensors of the last run's last update, in the physical frame, or None.
+
+        They are made on this call, from a copy of the image at that moment.
+        """
+        if self._last_tensors is None:
+            return None
+        if not hasattr(self._last_tensors, "cache_info"):
+            self._last_tensors = cache(self._last_tensors)
+        return self._last_tensors()
+
+
+class AnisotropicDiffusionLBRImageFilter(
+    WithEigenValuesTransform, _NonLinearFilter, method=Anisotropic()
+):
+    """Give the rule by overriding `EigenValuesTransform` in a subclass."""
+
+
+class CoherenceEnhancingDiffusionFilter(
+    AnisotropicDiffusionLBRImageFilter, method=CoherenceEnhancing()
+):
+    pass
+
+
+class GradientAnisotropicDiffusionImageFilter(ImageFilter, method=GradientAnisotropic()):
+    _method: GradientAnisotropic
+
+    def GetTimeStep(self) -> float:
+        """The length of an iteration. Its default depends on the image's dimension."""
+        if self._method.time_step is not None:
+            return self._method.time_step
+        known = self._types[0] or self.GetInput()
+        return default_time_step(2 if known is None else known.GetImageDimension())
+
+    def GetFixedAverageGradientMagnitude(self) -> float:
+        """As in ITK, this reads 1 until it is set, and has no effect until then."""
+        fixed = self._method.fixed_average_gradient_magnitude
+        return 1.0 if fixed is None else fixed
+
+
+class VectorGradientAnisotropicDiffusionImageFilter(GradientAnisotropicDiffusionImageFilter):
+    """ITK's name for the same filter on vector pixels, whose channels share one conductance."""
+
+
+class PeronaMalikDiffusionImageFilter(ImageFilter, method=PeronaMalik()):
+    pass
+
+
+class TotalVariationDenoisingImageFilter(ImageFilter, method=TotalVariationDenoising()):
+    pass
+
+
+class TotalVariationFlowImageFilter(ImageFilter, method=TotalVariationFlow()):
+    pass
+
+
+class EdgeEnhancingDiffusionImageFilter(_NonLinearFilter, method=EdgeEnhancing()):
+    pass
+
+
+class DiamondCellDiffusionImageFilter(ImageFilter, method=DiamondCell()):
+    pass
+
+
+class VesselEnhancingDiffusionImageFilter(_NonLinearFilter, method=VesselEnhancing()):
+    pass

@@ -1,0 +1,99 @@
+"""The base class of the SimpleITK-style filters."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from .._images import wrap
+from .._numerics.threads import default_threads
+from .._parameters import THREADS, match_keyword, parameters_of
+from .._signatures import annotation, explain, keyword, parameter_section, positional, present
+from .base import Filter
+
+_EVENTS = ("Any", "Abort", "End", "Iteration", "Progress", "Start")
+
+
+def _event_name(event: int) -> str:
+    import SimpleITK
+
+    names = {getattr(SimpleITK, f"sitk{name}Event"): f"{name}Event" for name in _EVENTS}
+    return names.get(event, "an event that these filters never send")
+
+
+class SimpleFilter(Filter):
+    """A filter that runs when `Execute` is called."""
+
+    _mask: Any = None
+
+    def Execute(self, image1: Any) -> Any:
+        """Filter an image, and return a new one."""
+        return self._execute(image1)
+
+    def _execute(self, image: Any, tensors: Any = None) -> Any:
+        output = self._run(wrap(image), mask=self._mask, tensors=tensors).output
+        self._fire("EndEvent")
+        return output
+
+    def SetMaskImage(self, mask: Any) -> None:
+        """Where the mask is 0, pixels stay as they are and affect nothing. None removes it."""
+        self._mask = mask
+
+    def GetMaskImage(self) -> Any:
+        return self._mask
+
+    def SetNumberOfThreads(self, threads: int) -> None:
+        """0 stands for SimpleITK's global default. It never changes the result."""
+        self._threads = THREADS.check(threads or None)
+
+    def GetNumberOfThreads(self) -> int:
+        return self._threads or default_threads()
+
+    SetNumberOfWorkUnits = SetMaximumNumberOfThreads = SetNumberOfThreads
+    GetNumberOfWorkUnits = GetMaximumNumberOfThreads = GetNumberOfThreads
+
+    def AddCommand(self, event: int, command: Any) -> int:
+        """Call a function of no arguments, or a `SimpleITK.Command`, on an event."""
+        return self._observe(_event_name(event), getattr(command, "Execute", command))
+
+    def HasCommand(self, event: int) -> bool:
+        return any(name == _event_name(event) for name, _ in self._observers.values())
+
+    def RemoveAllCommands(self) -> None:
+        self._observers.clear()
+
+    def Abort(self) -> None:
+        """Stop the current run, from a command or another thread. It raises `AbortedError`."""
+        self._abort = True
+
+    def GetName(self) -> str:
+        return type(self).__name__
+
+
+def _lower_camel(name: str) -> str:
+    return "lambda_" if name == "Lambda" else name[0].lower() + name[1:]
+
+
+def execute_once(cls: type[SimpleFilter], images: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+    instance = cls()
+    names = [_lower_camel(name[3:]) for name in dir(cls) if name.startswith("Set")]
+    for given, value in keywords.items():
+        name = match_keyword(given, names, cls.__name__, {"mask": "maskImage"}).strip("_")
+        getattr(instance, f"Set{name[0].upper()}{name[1:]}")(value)
+    return instance.Execute(*images)
+
+
+def procedure_of(cls: type[SimpleFilter], name: str, *more_images: str) -> Callable[..., Any]:
+    """SimpleITK's one-call form of a filter, with lowerCamelCase keywords."""
+
+    def procedure(image1: Any, *images: Any, **keywords: Any) -> Any:
+        given = [keywords.pop(key) for key in more_images if key in keywords]
+        return execute_once(cls, (image1, *images, *given), keywords)
+
+    kind = type(cls._defaults)
+    parameters = {_lower_camel(p.itk_name): p for p in parameters_of(kind).values()}
+    arguments = [positional(image, "Any") for image in ("image1", *more_images)]
+    arguments += [keyword(key, annotation(p), p.default) for key, p in parameters.items()]
+    section = parameter_section((key, explain(p)) for key, p in parameters.items())
+    doc = f"{inspect.cleandoc(kind.__doc__ or '')}\n\n{section}"
+    procedure.__module__ = cls.__module__
+    return present(procedure, name, doc, [*arguments, keyword("maskImage", "Any")], "Any")

@@ -1,0 +1,128 @@
+"""The snake-case functions: one call, and back comes the kind of image that went in."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from ._errors import warn
+from ._images import library_of, wrap
+from ._methods.anisotropic import Anisotropic
+from ._methods.base import Method
+from ._methods.linear import Linear
+from ._numerics.workspace import Monitor, rising
+from ._parameters import THREADS, match_keyword, parameters_of
+from ._run import run
+from ._signatures import annotation, explain, keyword, parameter_section, positional, present
+
+IMAGE = "A 2D or 3D NumPy array, itk.Image, itk.VectorImage or SimpleITK.Image. It is not changed."
+
+OPTIONS = {
+    "spacing": ("ArrayLike | None", "For arrays: the pixel size along each axis, in array order."),
+    "channel_axis": ("int | None", "For arrays: the axis that holds colours or components."),
+    "has_alpha": (
+        "bool | None",
+        "Whether the last channel passes through. If unset, it does for ITK's RGBA pixels only.",
+    ),
+    "mask": (
+        "Any",
+        "An image of the same size. Where it is 0, as where the image is NaN or infinite, pixels "
+        "stay as they are and affect nothing.",
+    ),
+    "dtype": ("DTypeLike | None", "The output's pixel type; the input's if unset."),
+    "threads": ("int | None", "Threads to use; all cores if unset. The result is the same."),
+    "progress": ("Callable[[float], object] | None", "Called with the fraction done, from 0 to 1."),
+}
+
+_SECOND_ARGUMENTS: dict[type[Method], tuple[str, str, str]] = {
+    Linear: (
+        "tensors",
+        "Any",
+        "An array of shape (*image shape, d, d) in array-axis order, or an ITK or SimpleITK image "
+        "of tensors in the physical frame.",
+    ),
+    Anisotropic: (
+        "eigenvalues_transform",
+        "Callable[[NDArray], ArrayLike]",
+        "The rule for the eigenvalues.",
+    ),
+}
+
+_ITK_NAMES = {"number_of_work_units": "threads", "mask_image": "mask", "input": "image"}
+
+
+def _bind(name: str, leading: list[str], names: list[str], args: Any, keywords: Any) -> Any:
+    if len(args) > len(leading):
+        raise TypeError(f"{name} takes only {' and '.join(leading)} by position")
+    values = dict(zip(leading, args, strict=False))
+    for given, value in keywords.items():
+        key = match_keyword(given, [*leading, *names], name, _ITK_NAMES | {"ttype": "ttype"})
+        if key in values:
+            raise TypeError(f"{name} got {key!r} twice")
+        values[key] = value
+    for key in leading:
+        if values.get(key) is None:
+            raise TypeError(f"{name} has no input: {key!r} is missing")
+    return values
+
+
+def _call(name: str, kind: type[Method], values: dict[str, Any]) -> Any:
+    settings = {
+        key: p.check(values[key]) for key, p in parameters_of(kind).items() if key in values
+    }
+    for key in "eigenvalues_transform", "progress":
+        if values.get(key) is not None and not callable(values[key]):
+            raise TypeError(f"{key} must be callable, not {values[key]!r}")
+    if kind is Anisotropic:
+        settings["transform"] = values["eigenvalues_transform"]
+    method, image, progress = kind(**settings), values["image"], values.get("progress")
+    layout = {key: values.get(key) for key in ("spacing", "channel_axis", "has_alpha")}
+    options: dict[str, Any] = {key: values.get(key) for key in ("mask", "tensors", "dtype")}
+    options["threads"] = THREADS.check(values.get("threads"))
+    options["monitor"] = Monitor(rising(progress)) if progress else Monitor()
+
+    if library_of(image) == "dask":
+        from ._blocks import run_in_blocks
+
+        outcome = run_in_blocks(name, method, image, **layout, **options)
+    elif values.get("ttype") is not None:
+        from ._images.itk_images import with_template_types
+
+        wrapped, options["dtype"] = with_template_types(image, values["ttype"])
+        outcome = run(method, wrapped, **options)
+    else:
+        outcome = run(method, wrap(image, **layout), **options)
+
+    if isinstance(method, Linear):
+        covered = outcome.reports["EffectiveDiffusionTime"]
+        if covered < method.max_diffusion_time:
+            warn(
+                f"diffusion stopped at time {covered:.4g} of {method.max_diffusion_time:g}: raise "
+                "max_number_of_time_steps to go on"
+            )
+    return outcome.output
+
+
+def function_of(kind: type[Method], name: str, example: str) -> Callable[..., Any]:
+    """The public function for a method. `example` is the arguments of a call that works."""
+    inputs = [("image", "Any", IMAGE), *filter(None, [_SECOND_ARGUMENTS.get(kind)])]
+    parameters = parameters_of(kind)
+
+    def function(*args: Any, **keywords: Any) -> Any:
+        leading = [key for key, _, _ in inputs]
+        return _call(name, kind, _bind(name, leading, [*parameters, *OPTIONS], args, keywords))
+
+    entries = [(key, text) for key, _, text in inputs]
+    entries += [(key, explain(parameter)) for key, parameter in parameters.items()]
+    entries += [(key, text) for key, (_, text) in OPTIONS.items()]
+    sections = [
+        inspect.cleandoc(kind.__doc__ or ""),
+        parameter_section(entries),
+        "Examples\n--------\n>>> import numpy as np, itk_lbr\n"
+        ">>> image = np.random.default_rng(0).random((32, 32))\n"
+        f">>> itk_lbr.{name}({example}).shape\n{(32, 32) + (2, 2) * kind.makes_tensors}",
+    ]
+    arguments = [positional(key, hint) for key, hint, _ in inputs]
+    arguments += [keyword(key, annotation(p), p.default) for key, p in parameters.items()]
+    arguments += [keyword(key, hint) for key, (hint, _) in OPTIONS.items()]
+    function.__module__ = "itk_lbr"
+    return present(function, name, "\n\n".join(sections), arguments, "Any")

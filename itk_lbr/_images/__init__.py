@@ -1,0 +1,38 @@
+"""NumPy, ITK and SimpleITK images, to one internal form and back."""
+
+from typing import Any
+
+from .arrays import ArrayImage
+from .base import Image
+
+
+def library_of(value: object) -> str:
+    """ "itk", "SimpleITK", "dask" or "numpy", found without importing any of them."""
+    modules = {base.__module__.partition(".")[0] for base in type(value).__mro__}
+    return next(iter(modules & {"itk", "SimpleITK", "dask"}), "numpy")
+
+
+def produced_by(value: Any) -> Any:
+    """A filter's output, or else `value` itself."""
+    return value.GetOutput() if hasattr(value, "GetOutput") else value
+
+
+def wrap(
+    value: Any, spacing: Any = None, channel_axis: int | None = None, has_alpha: bool | None = None
+) -> Image:
+    """An image of any library, or the up-to-date output of a filter."""
+    value = produced_by(value)
+    library = library_of(value)
+    if library == "dask":
+        raise TypeError("a Dask array is taken only along with a Dask image; compute it first")
+    if library == "numpy":
+        return ArrayImage(value, spacing, channel_axis, bool(has_alpha))
+    if spacing is not None or channel_axis is not None:
+        raise TypeError(f"spacing and channel_axis are for arrays: {library} images have their own")
+    if library == "itk":
+        from .itk_images import ItkImage
+
+        return ItkImage(value, has_alpha)
+    from .sitk_images import SitkImage
+
+    return SitkImage(value, bool(has_alpha))

@@ -1,0 +1,142 @@
+"""ITK images. Importing this module imports `itk`."""
+
+from typing import Any
+
+import itk
+import numpy as np
+from numpy.typing import NDArray
+
+from . import produced_by
+from .base import Entries, Finish, Geometry, Image, check_shape, packed_entries
+
+_SCALARS = ("UC", "US", "UI", "UL", "SS", "SI", "F", "D", "ULL")
+
+
+def is_image_type(kind: Any) -> bool:
+    return isinstance(kind, type) and kind in (*itk.Image.values(), *itk.VectorImage.values())
+
+
+def dimension_of(image_type: Any) -> int:
+    return itk.template(image_type)[1][1]
+
+
+def pixel_of(image_type: Any) -> tuple[Any, Any]:
+    """The template of an image's pixels (None for scalars), and the type of their components."""
+    template, (pixel, _) = itk.template(image_type)
+    if (image_type,) not in itk.PyBuffer.keys():  # noqa: SIM118 (not a dict)
+        raise TypeError(
+            f"the pixels of {image_type.__name__} are not supported: they must be real scalars, "
+            "vectors or colours, and not complex"
+        )
+    if isinstance(pixel, type):
+        return itk.template(pixel)[0], itk.template(pixel)[1][0]
+    return (itk.VectorImage if template is itk.VectorImage else None), pixel
+
+
+def dtype_of(image_type: Any) -> np.dtype:
+    return np.dtype(pixel_of(image_type)[1].dtype)
+
+
+def tensor_type(dimension: int) -> Any:
+    """Double precision, the only one for which ITK's own tensor filters are wrapped."""
+    return itk.Image[itk.SymmetricSecondRankTensor[itk.D, dimension], dimension]
+
+
+def _retyped(image_type: Any, dtype: np.dtype, channels: int) -> Any:
+    """The nearest wrapped image type with components of `dtype`."""
+    if dtype == dtype_of(image_type):
+        return image_type
+    template, dimension = pixel_of(image_type)[0], dimension_of(image_type)
+    for component in (getattr(itk, name) for name in _SCALARS):
+        if component.dtype != dtype:
+            continue
+        if template is None:
+            return itk.Image[component, dimension]
+        vector = itk.CovariantVector if template is itk.CovariantVector else itk.Vector
+        if template is not itk.VectorImage and component is itk.F and channels in (2, 3, 4):
+            return itk.Image[vector[component, channels], dimension]
+        if (component, dimension) in itk.VectorImage.keys():  # noqa: SIM118
+            return itk.VectorImage[component, dimension]
+    raise TypeError(f"itk has no image like {image_type.__name__} with pixels of type {dtype}")
+
+
+def _view(image: Any) -> NDArray:
+    shape = tuple(image.GetBufferedRegion().GetSize())[::-1]
+    return np.moveaxis(np.asarray(itk.array_view_from_image(image)).reshape(*shape, -1), -1, 0)
+
+
+class ItkImage(Image):
+    """Brings the image up to date. `output_type` overrides the type of `blank`."""
+
+    def __init__(self, image: Any, has_alpha: bool | None = None, output_type: Any = None) -> None:
+        if not is_image_type(type(image)):
+            raise TypeError(f"expected an itk.Image or itk.VectorImage, not {type(image).__name__}")
+        template = pixel_of(type(image))[0]
+        image.UpdateOutputInformation()
+        region = image.GetLargestPossibleRegion()
+        check_shape(tuple(region.GetSize())[::-1])
+        image.SetRequestedRegionToLargestPossibleRegion()
+        image.Update()
+        if image.GetBufferedRegion() != region or image.GetBufferPointer() is None:
+            raise ValueError(
+                "the image does not hold all its pixels: allocate it, or keep a reference to the "
+                "filter that makes it"
+            )
+        # A stand-in shares the pixels, so that reading them cannot set the pipeline off again.
+        self._original, self._image = image, type(image).New()
+        self._image.Graft(image)
+        self._image.SetMetaDataDictionary(image.GetMetaDataDictionary())
+        self._output_type = output_type
+        self.pixels = _view(self._image)
+        self.geometry = Geometry.from_itk_order(
+            tuple(image.GetSpacing()),
+            itk.array_from_matrix(image.GetDirection()),
+            image.TransformIndexToPhysicalPoint(region.GetIndex()),
+        )
+        self.has_alpha = template is itk.RGBAPixel if has_alpha is None else has_alpha
+
+    def default_threads(self) -> int:
+        return itk.MultiThreaderBase.GetGlobalDefaultNumberOfThreads()
+
+    def _blank(self, image_type: Any, channels: int) -> tuple[NDArray, Finish]:
+        result = image_type.New()
+        result.CopyInformation(self._image)
+        result.SetRegions(self._image.GetLargestPossibleRegion())
+        result.SetMetaDataDictionary(self._image.GetMetaDataDictionary())
+        result.SetNumberOfComponentsPerPixel(channels)
+        if result.GetNumberOfComponentsPerPixel() != channels:
+            raise TypeError(f"{image_type.__name__} cannot hold {channels} components per pixel")
+        result.Allocate()
+        return _view(result), lambda: result
+
+    def blank(self, dtype: np.dtype) -> tuple[NDArray, Finish]:
+        channels = len(self.pixels)
+        image_type = self._output_type or _retyped(type(self._image), dtype, channels)
+        return self._blank(image_type, channels)
+
+    def blank_tensors(self, dtype: np.dtype) -> tuple[Entries, Finish]:
+        d = len(self.shape)
+        named = self._output_type and pixel_of(self._output_type)[0]
+        image_type = self._output_type if named is itk.SymmetricSecondRankTensor else tensor_type(d)
+        components, finish = self._blank(image_type, d * (d + 1) // 2)
+        return packed_entries(components), finish
+
+
+def template_types(key: Any) -> tuple[Any, Any]:
+    """The input type and the output type, or None, that `Filter[key]` or `ttype=key` names."""
+    types = list(key) if isinstance(key, tuple | list) else [key]
+    if len(types) == 2 and (types[1] is itk.F or types[1] is itk.D):
+        types.pop()  # ITK's LBR filters name their precision here; ours follows the pixel type
+    if len(types) not in (1, 2) or not all(map(is_image_type, types)):
+        raise TypeError(f"expected an ITK image type, or an input and an output type, not {key!r}")
+    if dimension_of(types[0]) != dimension_of(types[-1]):
+        raise TypeError(f"{types[0].__name__} and {types[1].__name__} differ in dimension")
+    for image_type in types:
+        pixel_of(image_type)
+    return types[0], types[1] if len(types) == 2 else None
+
+
+def with_template_types(image: Any, key: Any) -> tuple[ItkImage, np.dtype | None]:
+    """The image and output dtype for a call with ITK's `ttype=`."""
+    output_type = template_types(key)[1]
+    return ItkImage(produced_by(image), None, output_type), output_type and dtype_of(output_type)

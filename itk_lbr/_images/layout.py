@@ -1,0 +1,52 @@
+"""Which of an image's axes become the grid's, and in what order."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._methods.base import Method
+from .._numerics.grid import Grid
+
+_THIN = 32
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`axes[k]` is the image's axis along axis k of the grid. Axes of length 1 are left out; None
+    stands for one that is put back to make a line or a point two-dimensional."""
+
+    shape: tuple[int, ...]
+    axes: tuple[int | None, ...]
+
+    @classmethod
+    def of(cls, shape: tuple[int, ...]) -> "Layout":
+        axes = [axis for axis, n in enumerate(shape) if n > 1]
+        if len(axes) == 3 and min(shape[axes[0]], shape[axes[2]]) < _THIN:
+            # Threads share out the first axis and packs run along the last: keep both long.
+            shortest = min(axes[1], axes[0], axes[2], key=shape.__getitem__)
+            axes.remove(shortest)
+            axes.insert(1, shortest)
+        return cls(shape, (*[None] * (2 - len(axes)), *axes))
+
+    def grid(self, method: Method, spacing: tuple[float, ...], dtype: np.dtype) -> Grid:
+        kept = [spacing[axis] for axis in self.axes if axis is not None] or [1.0]
+        used = method.spacing(tuple(kept * 2 if len(kept) == 1 else kept))
+        shape = tuple(1 if axis is None else self.shape[axis] for axis in self.axes)
+        return Grid(shape, tuple(h / min(used) for h in used), min(used), dtype, len(self.shape))
+
+    def view(self, array: Any) -> Any:
+        """An array whose last axes are the image's, seen with the grid's in their place."""
+        lead = array.ndim - len(self.shape)
+        kept = [axis for axis in self.axes if axis is not None]
+        dropped = [axis for axis in range(len(self.shape)) if axis not in kept]
+        moved = array.transpose(*range(lead), *(lead + axis for axis in dropped + kept))
+        index = (slice(None),) * lead + (0,) * len(dropped) + (None,) * self.axes.count(None)
+        return moved[index]
+
+    def selection(self) -> np.ndarray:
+        """The matrix that takes a vector from the image's axes to the grid's."""
+        return np.array([[float(axis == k) for k in range(len(self.shape))] for axis in self.axes])
+
+    def image_index(self, grid_index: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(int(i) for i in np.array(grid_index) @ self.selection())

@@ -1,0 +1,132 @@
+"""Tensor images, between the user's frame and the grid's."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _kernels as kernels
+from .._numerics.grid import Range
+from .._numerics.workspace import Tensors, Workspace
+from . import library_of, produced_by, wrap
+from .arrays import as_array, matrix_entries
+from .base import Entries, Image, packed_entries, upper_triangle
+from .layout import Layout
+from .levels import power_of_two_above
+
+# Tensors that were ever stored in float32 are symmetric only to about this.
+_ASYMMETRY = 1e-5
+# The Gaussians have small negative lobes, so a structure tensor's eigenvalues can be negative by
+# about this share of the field's largest entry. Structure tensors must be accepted.
+_NEGATIVITY = 5e-3
+
+Namer = Callable[[tuple[int, ...]], str]  # describes the pixel at an index of the grid
+
+
+def check_matrix_shape(shape: tuple[int, ...], image_shape: tuple[int, ...]) -> None:
+    wanted = (*image_shape, len(image_shape), len(image_shape))
+    if shape != wanted:
+        raise ValueError(
+            f"the tensors and the image differ in size: an image of shape {image_shape} needs "
+            f"tensors of shape {wanted}, not {shape}"
+        )
+
+
+def entries_of(value: Any, image: Image) -> tuple[Entries, NDArray]:
+    """The user's tensors, and the matrix that takes vectors in their frame to the image's axes."""
+    d = len(image.shape)
+    if library_of(produced_by(value)) == "numpy":
+        matrices = as_array(value, "the tensors")
+        check_matrix_shape(matrices.shape, image.shape)
+        return matrix_entries(matrices), np.eye(d)
+    tensors = wrap(value)
+    image.check_same_grid(tensors, "tensor image")
+    if len(tensors.pixels) != d * (d + 1) // 2:
+        raise TypeError(
+            f"a {d}D tensor image has {d * (d + 1) // 2} components, not {len(tensors.pixels)}"
+        )
+    return packed_entries(tensors.pixels), np.linalg.inv(image.geometry.direction)
+
+
+def _turned(matrix: NDArray, entries: Entries, i: int, j: int, part: slice, gain: float) -> Any:
+    """Entry (i, j) of gain * matrix T matrixᵀ on one slab, in float64."""
+    total: Any = 0.0
+    for a, b in upper_triangle(matrix.shape[1]):
+        factor = matrix[i, a] * matrix[j, b] + (a != b) * matrix[i, b] * matrix[j, a]
+        if factor:
+            total = total + np.multiply(entries[a, b][part], factor * gain, dtype=np.float64)
+    return total
+
+
+def largest_entry(work: Workspace, entries: Entries, name: Namer) -> float:
+    """Checks on the way that the tensors, seen along the grid's axes, are finite and symmetric."""
+    inside = None if work.inside is None else work.grid.view(work.inside)
+
+    def survey(slab: Range) -> float:
+        part = slice(*slab)
+        values = {key: entry[part].astype(np.float64) for key, entry in entries.items()}
+        size = np.max([abs(value) for value in values.values()], axis=0)
+        faults = {"finite": ~np.isfinite(size), "symmetric": np.zeros(size.shape, bool)}
+        with np.errstate(invalid="ignore"):
+            for i, j in values:
+                if i > j:
+                    faults["symmetric"] |= abs(values[i, j] - values[j, i]) > _ASYMMETRY * size
+        used = True if inside is None else inside[part] > 0
+        for quality, fault in faults.items():
+            if (fault & used).any():
+                first, *rest = np.argwhere(fault & used)[0]
+                raise ValueError(f"the tensor at {name((first + slab[0], *rest))} is not {quality}")
+        return size.max(initial=0, where=used)
+
+    return float(max(work.pool.map(survey, work.grid.slabs(), flush_denormals=False)))
+
+
+def seen_on_grid(entries: Entries, layout: Layout) -> Entries:
+    return {key: layout.view(entry) for key, entry in entries.items()}
+
+
+def read_tensors(
+    work: Workspace, entries: Entries, matrix: NDArray, largest: float, name: Namer
+) -> Tensors:
+    """The diffusion tensors matrix T matrixᵀ, positive definite or zero."""
+    grid = work.grid
+    planes, unit = grid.planes(grid.tensor_size), power_of_two_above(largest, np.dtype(np.float64))
+    inside = None if work.inside is None else grid.view(work.inside)
+
+    def convert(slab: Range) -> None:
+        part = slice(*slab)
+        for plane, (i, j) in zip(grid.view(planes), upper_triangle(grid.ndim), strict=True):
+            with np.errstate(invalid="ignore", over="ignore"):
+                entry = _turned(matrix, entries, i, j, part, 1 / unit)
+            plane[part] = entry if inside is None else np.where(inside[part], entry, 0)
+
+    work.pool.map(convert, grid.slabs(), flush_denormals=False)
+    slack = _NEGATIVITY * largest / unit
+    for pixel in work.each_chunk(kernels.tensors.make_definite, planes, grid.shape, slack):
+        if pixel >= 0:
+            index = tuple(map(int, np.unravel_index(pixel, grid.shape)))
+            raise ValueError(
+                f"the tensor at {name(index)} is not positive semi-definite: it has a negative "
+                "eigenvalue"
+            )
+    return Tensors(planes, unit)
+
+
+def write_tensors(work: Workspace, tensors: Tensors, matrix: NDArray, out: Entries) -> None:
+    """Write matrix T matrixᵀ to `out`, which is seen along the grid's axes."""
+    grid = work.grid
+    entries = dict(zip(upper_triangle(grid.ndim), grid.view(tensors.planes), strict=True))
+    dtype = out[0, 0].dtype
+    size = max(work.each_chunk(lambda a, b: float(abs(tensors.planes[:, a:b]).max())))
+    if size and not grid.ndim * size * tensors.unit < float(np.finfo(dtype).max):
+        raise OverflowError(
+            f"the tensors are too large for {dtype}: ask for float64, or rescale them or the image"
+        )
+
+    def convert(slab: Range) -> None:
+        part = slice(*slab)
+        for (i, j), entry in out.items():
+            entry[part] = _turned(matrix, entries, i, j, part, tensors.unit if size else 0)
+
+    work.pool.map(convert, grid.slabs(), flush_denormals=False)

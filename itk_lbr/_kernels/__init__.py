@@ -1,0 +1,34 @@
+"""Compiled loops on arrays. They check nothing, allocate nothing and release the GIL.
+
+Most work on *planes*: an array with one row per component, each row a whole image laid flat (see
+`Grid.planes`). They take a range `start, stop` of pixels, so that threads can share an image.
+
+Submodules load on first use, which keeps Numba out of `import itk_lbr` and `itk-lbr --help`.
+"""
+
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+LANES = 16  # pixels that kernels handle at once
+
+if TYPE_CHECKING:
+    from . import (  # noqa: F401
+        denormals,
+        diamond_cell,
+        differences,
+        edges,
+        gaussian,
+        gradient_anisotropic,
+        selling,
+        tensors,
+        total_variation,
+        vectors,
+        vessels,
+    )
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name.startswith("_"):
+        raise AttributeError(name)
+    return importlib.import_module(f"{__name__}.{name}")

@@ -1,0 +1,42 @@
+"""Flushing denormal numbers to zero.
+
+A Gaussian's tail decays through them over any flat background, and x86 processors take up to a
+hundred times longer on each. Other processors need no help.
+"""
+
+import platform
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from .jit import kernel
+from .simd import call_llvm
+
+FLUSH = 0x8040  # the flush-to-zero and denormals-are-zero bits of the MXCSR register
+_X86 = platform.machine().lower() in ("x86_64", "amd64")
+
+
+@intrinsic
+def _swap_bits(typer: Any, bits: Any) -> Any:
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        if not _X86:
+            return values[0]
+        word = ir.IntType(32)
+        slot = cgutils.alloca_once(builder, word)
+        address = builder.bitcast(slot, cgutils.voidptr_t)
+        call_llvm(builder, "llvm.x86.sse.stmxcsr", ir.VoidType(), address)
+        before = builder.load(slot)
+        builder.store(builder.or_(builder.and_(before, word(~FLUSH)), values[0]), slot)
+        call_llvm(builder, "llvm.x86.sse.ldmxcsr", ir.VoidType(), address)
+        return builder.and_(before, word(FLUSH))
+
+    return types.int32(types.int32), lower
+
+
+@kernel
+def set_mode(mode: int) -> int:
+    """Give this thread the mode `FLUSH`, or one returned earlier. Returns the mode it had."""
+    return _swap_bits(mode)

@@ -1,0 +1,131 @@
+"""Reading and writing packs and single values. Arrays are contiguous and indexed as if flat."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from . import LANES
+from .jit import helper
+from .simd import Pack, PackType, call_llvm, integers, ramp
+
+_INDEX = types.int64
+_LOCAL_SIZE = 12 * LANES
+
+
+def _address(context: Any, builder: Any, array: Any, value: Any, index: Any) -> Any:
+    if isinstance(array, types.Array):
+        value = context.make_array(array)(context, builder, value).data
+    return builder.gep(value, [index])
+
+
+def _pack_address(context: Any, builder: Any, array: Any, value: Any, index: Any) -> Any:
+    pointer = context.get_value_type(PackType(array.dtype)).as_pointer()
+    return builder.bitcast(_address(context, builder, array, value, index), pointer)
+
+
+@intrinsic
+def get(typer: Any, array: Any, index: Any) -> Any:
+    """The value at `index`, without the cost of Python's negative indices."""
+    return array.dtype(array, _INDEX), lambda context, builder, _, values: builder.load(
+        _address(context, builder, array, *values)
+    )
+
+
+@intrinsic
+def put(typer: Any, array: Any, index: Any, value: Any) -> Any:
+    """Write a value at `index`."""
+
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> None:
+        builder.store(values[2], _address(context, builder, array, *values[:2]))
+
+    return types.void(array, _INDEX, array.dtype), lower
+
+
+@intrinsic
+def load(typer: Any, array: Any, index: Any) -> Any:
+    """The pack that starts at `index`."""
+    return PackType(array.dtype)(array, _INDEX), lambda context, builder, _, values: builder.load(
+        _pack_address(context, builder, array, *values), align=1
+    )
+
+
+@intrinsic
+def store(typer: Any, array: Any, index: Any, pack: Any) -> Any:
+    """Write a pack at `index`."""
+
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> None:
+        builder.store(values[2], _pack_address(context, builder, array, *values[:2]), align=1)
+
+    return types.void(array, _INDEX, PackType(array.dtype)), lower
+
+
+@intrinsic
+def local(typer: Any, like: Any) -> Any:
+    """Room on the stack for twelve packs of the type of the array or pack `like`."""
+
+    def lower(context: Any, builder: Any, *_: Any) -> Any:
+        room = cgutils.alloca_once(builder, context.get_value_type(like.dtype), _LOCAL_SIZE)
+        room.align = 64
+        return room
+
+    return types.CPointer(like.dtype)(like), lower
+
+
+@intrinsic
+def prefetch(typer: Any, array: Any, index: Any) -> Any:
+    """Start bringing `index` into the cache. It need not lie in the array."""
+
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> None:
+        address = builder.bitcast(_address(context, builder, array, *values), cgutils.voidptr_t)
+        read, keep, data = (ir.IntType(32)(option) for option in (0, 3, 1))
+        call_llvm(builder, "llvm.prefetch.p0", ir.VoidType(), address, read, keep, data)
+
+    return types.void(array, _INDEX), lower
+
+
+@intrinsic
+def transpose(
+    typer: Any, source: Any, at: Any, stride: Any, target: Any, to: Any, pitch: Any
+) -> Any:
+    """Copy a 16 x 16 tile, rows to columns. `stride` and `pitch` are the two row lengths."""
+
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> None:
+        def row(array: Any, value: Any, start: Any, length: Any, i: int) -> Any:
+            index = builder.add(start, builder.mul(length, length.type(i)))
+            return _pack_address(context, builder, array, value, index)
+
+        rows = [builder.load(row(source, *values[:3], i=i), align=1) for i in range(LANES)]
+        half = LANES // 2
+        riffles = [integers(h + i // 2 + i % 2 * LANES for i in range(LANES)) for h in (0, half)]
+        for _ in range(4):  # each riffle rotates the bits of (row, column) by one
+            rows = [
+                builder.shuffle_vector(rows[i], rows[i + half], riffle)
+                for i in range(half)
+                for riffle in riffles
+            ]
+        for i, value in enumerate(rows):
+            builder.store(value, row(target, *values[3:], i=i), align=1)
+
+    return types.void(source, _INDEX, _INDEX, target, _INDEX, _INDEX), lower
+
+
+@helper
+def before(x: int, stop: int) -> Pack:
+    """The lanes of the pack at `x` that lie before `stop`."""
+    return ramp() < min(stop - x, LANES)
+
+
+@helper
+def store_until(array: NDArray, x: int, pack: Pack, stop: int) -> None:
+    """Write the lanes before `stop`, and touch nothing after it: another thread may own that."""
+    if x + LANES <= stop:
+        store(array, x, pack)
+    else:
+        values = local(array)
+        store(values, 0, pack)
+        for lane in range(stop - x):
+            put(array, x + lane, get(values, lane))

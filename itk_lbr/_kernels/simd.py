@@ -1,0 +1,253 @@
+"""Packs: sixteen neighbouring values that a kernel treats as one number.
+
+Arithmetic and comparisons act on every lane at once, and a plain number next to a pack takes
+the pack's type, so that `2 * x` stays in float32. A pack is an LLVM vector, which becomes
+AVX-512, AVX2 or NEON instructions as the processor allows. Kernels written on packs are
+vectorised by construction, loops with lane-dependent trip counts included.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from . import LANES
+
+ALL_LANES = 2**LANES - 1  # `bits` of a mask that holds everywhere
+Pack = Any  # the annotation for packs, which exist in compiled code only
+
+_INT32 = ir.IntType(32)
+
+
+class PackType(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(f"Pack({dtype})")
+
+
+@register_model(PackType)
+class _PackModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, pack: PackType) -> None:
+        lane = manager.lookup(pack.dtype).get_value_type()
+        super().__init__(manager, pack, ir.VectorType(lane, LANES))
+
+
+_MASK = PackType(types.boolean)
+
+
+def integers(values: Any) -> Any:
+    return ir.Constant(ir.VectorType(_INT32, LANES), list(values))
+
+
+def _spread(context: Any, builder: Any, value: Any, given: Any, pack: PackType) -> Any:
+    """Turn a number into a pack; leave a pack as it is."""
+    if isinstance(given, PackType):
+        return value
+    empty = ir.Constant(context.get_value_type(pack), ir.Undefined)
+    first = builder.insert_element(
+        empty, context.cast(builder, value, given, pack.dtype), _INT32(0)
+    )
+    return builder.shuffle_vector(first, empty, integers([0] * LANES))
+
+
+def _common(*operands: Any) -> PackType | None:
+    packs = {operand for operand in operands if isinstance(operand, PackType)}
+    return packs.pop() if len(packs) == 1 else None
+
+
+def call_llvm(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    signature = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
+
+
+def _suffix(dtype: Any) -> str:
+    return f"v{LANES}{'f' if isinstance(dtype, types.Float) else 'i'}{dtype.bitwidth}"
+
+
+def _binary(functions: list[Any], on_floats: Any, on_integers: Any, mask: bool = False) -> None:
+    """Teach Numba a two-operand function of packs."""
+
+    def typer(left: Any, right: Any) -> PackType | None:
+        pack = _common(left, right)
+        return _MASK if pack and mask else pack
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pack = _common(*signature.args)
+        assert pack is not None
+        left, right = (
+            _spread(context, builder, value, given, pack)
+            for value, given in zip(values, signature.args, strict=True)
+        )
+        emit = on_floats if isinstance(pack.dtype, types.Float) else on_integers
+        return emit(builder, left, right)
+
+    for function in functions:
+        type_callable(function)(lambda context: typer)
+        for operands in (PackType, PackType), (PackType, types.Number), (types.Number, PackType):
+            lower_builtin(function, *operands)(lower)
+
+
+def _unary(function: Any, emit: Callable[[Any, Any, Any], Any]) -> None:
+    """Teach Numba a one-operand function of packs."""
+    type_callable(function)(lambda context: lambda pack: _common(pack))
+    lower_builtin(function, PackType)(
+        lambda context, builder, signature, values: emit(
+            builder, values[0], signature.args[0].dtype
+        )
+    )
+
+
+def _fusable(name: str) -> Any:
+    return lambda builder, a, b: getattr(builder, name)(a, b, flags=["contract"])
+
+
+def _comparison(symbol: str) -> tuple[Any, Any]:
+    return (
+        lambda builder, a, b: builder.fcmp_ordered(symbol, a, b),
+        lambda builder, a, b: builder.icmp_signed(symbol, a, b),
+    )
+
+
+def _choice(symbol: str) -> list[Any]:
+    return [
+        lambda builder, a, b, test=test: builder.select(test(builder, a, b), a, b)
+        for test in _comparison(symbol)
+    ]
+
+
+def _absolute(builder: Any, a: Any, dtype: Any) -> Any:
+    if isinstance(dtype, types.Float):
+        return call_llvm(builder, f"llvm.fabs.{_suffix(dtype)}", a.type, a)
+    return call_llvm(builder, f"llvm.abs.{_suffix(dtype)}", a.type, a, cgutils.false_bit)
+
+
+def minimum(a: Pack, b: Pack) -> Pack:
+    """The smaller value in each lane; `b` where either is NaN."""
+
+
+def maximum(a: Pack, b: Pack) -> Pack:
+    """The larger value in each lane; `b` where either is NaN."""
+
+
+def sqrt(a: Pack) -> Pack:
+    """The square root of each lane."""
+
+
+_binary([operator.add, operator.iadd], _fusable("fadd"), ir.IRBuilder.add)
+_binary([operator.sub, operator.isub], _fusable("fsub"), ir.IRBuilder.sub)
+_binary([operator.mul, operator.imul], _fusable("fmul"), ir.IRBuilder.mul)
+_binary([operator.truediv], ir.IRBuilder.fdiv, None)
+_binary([operator.and_], None, ir.IRBuilder.and_)
+_binary([operator.or_, operator.ior], None, ir.IRBuilder.or_)
+_binary([operator.lshift], None, ir.IRBuilder.shl)
+_binary([operator.rshift], None, ir.IRBuilder.ashr)
+_binary([operator.lt], *_comparison("<"), mask=True)
+_binary([operator.gt], *_comparison(">"), mask=True)
+_binary([operator.ge], *_comparison(">="), mask=True)
+_binary([operator.eq], *_comparison("=="), mask=True)
+_binary([minimum], *_choice("<"))
+_binary([maximum], *_choice(">"))
+_unary(operator.neg, lambda builder, a, dtype: builder.fneg(a))
+_unary(abs, _absolute)
+_unary(sqrt, lambda builder, a, dtype: call_llvm(builder, f"llvm.sqrt.{_suffix(dtype)}", a.type, a))
+
+
+@intrinsic
+def full(typer: Any, like: Any, value: Any) -> Any:
+    """A pack of `value`, with the type of the pack, array or number `like`."""
+    pack = PackType(getattr(like, "dtype", types.unliteral(like)))
+    return pack(like, value), lambda context, builder, _, values: _spread(
+        context, builder, values[1], value, pack
+    )
+
+
+@intrinsic
+def where(typer: Any, mask: Any, yes: Any, no: Any) -> Any:
+    """`yes` in the lanes where `mask` holds, and `no` in the others."""
+    pack = _common(yes, no)
+    assert pack is not None
+
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return builder.select(
+            values[0],
+            _spread(context, builder, values[1], yes, pack),
+            _spread(context, builder, values[2], no, pack),
+        )
+
+    return pack(mask, yes, no), lower
+
+
+@intrinsic
+def bits(typer: Any, mask: Any) -> Any:
+    """A mask as an integer, with bit i set where it holds in lane i."""
+    return types.int64(mask), lambda context, builder, _, values: builder.zext(
+        builder.bitcast(values[0], ir.IntType(LANES)), ir.IntType(64)
+    )
+
+
+@intrinsic
+def first_lane(typer: Any, pack: Any) -> Any:
+    return pack.dtype(pack), lambda context, builder, _, values: builder.extract_element(
+        values[0], _INT32(0)
+    )
+
+
+def _reduction(function: Any) -> Any:
+    def reduce(typer: Any, pack: Any) -> Any:
+        def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            combine, value = context.get_function(function, pack(pack, pack)), values[0]
+            for half in 8, 4, 2, 1:
+                other = builder.shuffle_vector(
+                    value, value, integers(i ^ half for i in range(LANES))
+                )
+                value = combine(builder, (value, other))
+            return builder.extract_element(value, _INT32(0))
+
+        return pack.dtype(pack), lower
+
+    return intrinsic(reduce)
+
+
+total = _reduction(operator.add)
+largest = _reduction(maximum)
+
+
+@intrinsic
+def reinterpret(typer: Any, pack: Any) -> Any:
+    """The same bits, as integers if they were floats and the other way round."""
+    kind = "int" if isinstance(pack.dtype, types.Float) else "float"
+    result = PackType(getattr(types, f"{kind}{pack.dtype.bitwidth}"))
+    return result(pack), lambda context, builder, _, values: builder.bitcast(
+        values[0], context.get_value_type(result)
+    )
+
+
+@intrinsic
+def by_precision(typer: Any, like: Any, single: Any, double: Any) -> Any:
+    """`single` if the pack or array `like` holds float32, else `double`; chosen when compiling."""
+    index, chosen = (1, single) if like.dtype == types.float32 else (2, double)
+    return chosen(like, single, double), lambda context, builder, _, values: values[index]
+
+
+@intrinsic
+def convert(typer: Any, pack: Any, like: Any) -> Any:
+    """A pack of integers, narrowed or widened to the type of the array or pack `like`."""
+    result = PackType(like.dtype)
+
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        narrower = result.dtype.bitwidth < pack.dtype.bitwidth
+        return (builder.trunc if narrower else builder.sext)(
+            values[0], context.get_value_type(result)
+        )
+
+    return result(pack, like), lower
+
+
+@intrinsic
+def ramp(typer: Any) -> Any:
+    """The int32 pack 0, 1, ... 15."""
+    return PackType(types.int32)(), lambda *_: integers(range(LANES))

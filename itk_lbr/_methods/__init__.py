@@ -1,0 +1,1 @@
+"""The mathematics, one module a method. Nothing here knows about ITK."""

@@ -1,0 +1,88 @@
+"""Non-linear diffusion whose tensors share the structure tensor's eigenvectors."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _kernels as kernels
+from .._numerics.grid import Range, allocate
+from .._numerics.structure import Traces, structure_tensors
+from .._numerics.workspace import Workspace
+from .._parameters import flag, non_negative
+from .stepping import Finish, NonLinear
+from .structure_tensor import FEATURE_SCALE, NOISE_SCALE, squared_gradient_unit
+
+Transform = Callable[[NDArray], ArrayLike]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Anisotropic(NonLinear):
+    """Non-linear diffusion ∂u/∂t = div(D ∇u), with your own rule for the eigenvalues of D.
+
+    D has the eigenvectors of the structure tensor. The rule is given their eigenvalues as a
+    float64 array (n, d), increasing along the last axis, a block of pixels at a time. It returns
+    the diffusivities along the same eigenvectors: an array of that shape, finite and not negative.
+    """
+
+    noise_scale: float = non_negative(0.5, NOISE_SCALE)
+    feature_scale: float = non_negative(2.0, FEATURE_SCALE)
+    adimensionize: bool = flag(
+        True,
+        "Measure lengths in units of the smallest spacing, and scale the structure tensors to a "
+        "largest trace of 1, so that one setting suits any units.",
+    )
+    transform: Transform | None = field(default=None, repr=False)
+
+    def structure(self, work: Workspace, planes: NDArray) -> None:
+        length = work.grid.length
+        structure_tensors(work, planes, self.noise_scale / length, self.feature_scale / length)
+
+    def tensors(self, work: Workspace, planes: NDArray) -> Finish | None:
+        self.structure(work, planes)
+        return self.from_structure(work, planes, lambda: Traces.of(work, planes))
+
+    def eigenvalue_unit(self, work: Workspace, traces: Callable[[], Traces]) -> float:
+        """What a working eigenvalue is worth, in the units of Lambda."""
+        return 1 / (traces().largest or 1) if self.adimensionize else squared_gradient_unit(work)
+
+    def from_structure(
+        self, work: Workspace, planes: NDArray, traces: Callable[[], Traces]
+    ) -> Finish | None:
+        """Like `tensors`, from structure tensors and the traces of the whole image."""
+        unit = self.eigenvalue_unit(work, traces)
+        # On the caller's thread and in order: the user's rule need not be thread-safe.
+        for chunk in work.grid.chunks:
+            work.pool.check_abort()
+            self._transform_chunk(work, planes, unit, chunk)
+        return None
+
+    def _transform_chunk(self, work: Workspace, planes: NDArray, unit: float, chunk: Range) -> None:
+        assert self.transform is not None
+        grid, size = work.grid, chunk[1] - chunk[0]
+        values = allocate(grid.ndim, size, grid.dtype)
+        kernels.tensors.eigenvalues(planes, grid.shape, values, *chunk)
+        pixels = slice(size) if work.inside is None else np.flatnonzero(work.inside[slice(*chunk)])
+        given = np.sort(values[:, pixels].T.astype(np.float64, order="C") * unit)
+        values[...] = 0
+        if len(given):
+            values[:, pixels] = _checked(self.transform(given), given).T
+        kernels.tensors.replace_eigenvalues(planes, grid.shape, values, *chunk)
+
+
+def _checked(returned: ArrayLike, given: NDArray) -> NDArray:
+    result = np.asarray(returned)
+    if result.shape != given.shape or result.dtype.kind not in "biuf":
+        found = "None" if returned is None else f"{result.dtype} of shape {result.shape}"
+        raise ValueError(
+            f"EigenValuesTransform must return real numbers of shape {given.shape}, not {found}"
+        )
+    valid = (result >= 0) & (result <= 1e30)
+    if not valid.all():
+        bad = np.argmin(valid.all(axis=1))
+        raise ValueError(
+            "EigenValuesTransform must return finite values that are not negative, but gave "
+            f"{result[bad]} for the eigenvalues {given[bad]}"
+        )
+    return result

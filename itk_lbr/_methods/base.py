@@ -1,0 +1,69 @@
+"""What every method is."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from .._numerics.grid import Grid
+from .._numerics.workspace import Workspace
+
+MAX_STEPS = 1_000_000
+
+Reports = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Report:
+    """Something a run finds out. Filters get a `Get<name>` for it."""
+
+    name: str
+    annotation: str
+    initial: Any
+    help: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    """A frozen set of parameters, with a `run`. Its docstring is the user's documentation."""
+
+    reports: ClassVar[tuple[Report, ...]] = ()
+    keeps_range: ClassVar[bool] = True  # if so, round-off is not allowed to leave it either
+    makes_tensors: ClassVar[bool] = False  # the output is `work.tensors` instead of `work.u`
+
+    def run(self, work: Workspace) -> Reports:
+        raise NotImplementedError
+
+    def bytes_per_pixel(self, grid: Grid, channels: int) -> int:
+        """The peak memory of `run`, the workspace's own planes included."""
+        raise NotImplementedError
+
+    def spacing(self, spacing: tuple[float, ...]) -> tuple[float, ...]:
+        """The spacing to compute with, given the image's."""
+        return spacing
+
+
+def in_pixel_units(spacing: tuple[float, ...]) -> tuple[float, ...]:
+    return tuple(h / min(spacing) for h in spacing)
+
+
+def representable(value: float) -> float:
+    """A threshold in working units, held where float32 can multiply and divide by it."""
+    return min(max(value, 1e-30), 1e30)
+
+
+def count_steps(time: float, step: float, grid: Grid) -> float:
+    """How many steps of at most `step` cover `time`. Round-off alone does not add one."""
+    steps = time / step * (1 - (2e-6 if grid.dtype.itemsize == 4 else 1e-12)) if step else math.inf
+    return math.ceil(steps) if steps < math.inf else steps
+
+
+def refuse_endless(steps: float, grid: Grid, advice: str) -> None:
+    if steps > MAX_STEPS:
+        if grid.length < 1:
+            advice += (
+                f"; the smallest spacing is {grid.length:g} and times are in its unit, so turn "
+                "Adimensionize on, or give the spacing in a smaller unit"
+            )
+        raise ValueError(
+            f"this needs about {steps:.3g} time steps, and the limit is {MAX_STEPS:,}: {advice}"
+        )

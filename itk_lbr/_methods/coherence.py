@@ -1,0 +1,80 @@
+"""Coherence- and edge-enhancing diffusion: equations (8) to (12) of Mirebeau et al. (2014)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _kernels as kernels
+from .._numerics.structure import Traces
+from .._numerics.workspace import Workspace
+from .._parameters import choice, fraction, non_negative, positive
+from .anisotropic import Anisotropic
+from .base import representable
+from .stepping import Finish
+
+
+class Enhancement(IntEnum):
+    """The rules that turn structure tensors into diffusion tensors, numbered as in ITK."""
+
+    CED = 0
+    cCED = 1
+    EED = 2
+    cEED = 3
+    Isotropic = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoherenceEnhancing(Anisotropic):
+    """Coherence- or edge-enhancing diffusion ∂u/∂t = div(D ∇u), after Weickert.
+
+    D has the eigenvectors of the structure tensor, and eigenvalues between Alpha and 1.
+    cEED and EED smooth everywhere except across edges: they denoise. cCED and CED smooth only
+    along lines and sheets: they close gaps. The conservative forms, with a "c", keep corners and
+    junctions. Isotropic stops at edges in every direction, like Perona and Malik's filter.
+    """
+
+    enhancement: Enhancement = choice(
+        Enhancement,
+        Enhancement.CED,
+        "cEED or EED to denoise, cCED or CED to enhance lines and sheets, or Isotropic.",
+    )
+    diffusion_time: float = non_negative(
+        1.0, "How long to diffuse. Longer smooths more; 0.5 to 5 is usual."
+    )
+    lambda_: float = positive(
+        0.05,
+        "The contrast from which a structure counts. From 0.001 for detailed images to 0.05 for "
+        "simple ones.",
+    )
+    exponent: float = positive(2.0, "How sharply diffusion switches at Lambda; 2 to 4 is usual.")
+    alpha: float = fraction(0.01, "The smallest diffusivity; 0.01 is usual.", zero=True)
+
+    def from_structure(
+        self, work: Workspace, planes: NDArray, traces: Callable[[], Traces]
+    ) -> Finish | None:
+        if self.transform is not None:
+            return super().from_structure(work, planes, traces)
+        threshold = representable(self.lambda_ / max(self.eigenvalue_unit(work, traces), 1e-300))
+        rule = int(self.enhancement), threshold, self.exponent, self.alpha
+        return partial(kernels.tensors.enhance, planes, work.grid.shape, rule)
+
+    def diffusivities(self, eigenvalues: ArrayLike) -> NDArray:
+        """The compiled rule again in NumPy, for subclasses that build on it."""
+        values = np.asarray(eigenvalues, np.float64)
+        low, high = values[..., :1], values[..., -1:]
+        contrast = {
+            Enhancement.EED: values - low,
+            Enhancement.cEED: values,
+            Enhancement.Isotropic: np.broadcast_to(high, values.shape),
+        }.get(self.enhancement, high - values)
+        threshold = self.lambda_ + (values if self.enhancement is Enhancement.cCED else 0)
+        with np.errstate(all="ignore"):
+            switch = np.where(
+                contrast > 0, np.exp(-(abs(threshold / contrast) ** self.exponent)), 0
+            )
+        switch *= 1 - self.alpha
+        return self.alpha + switch if self.enhancement <= Enhancement.cCED else 1 - switch

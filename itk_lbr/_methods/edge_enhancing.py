@@ -1,0 +1,39 @@
+"""Weickert's original edge-enhancing diffusion."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from numpy.typing import NDArray
+
+from .. import _kernels as kernels
+from .._numerics.structure import structure_tensors
+from .._numerics.workspace import Workspace
+from .._parameters import fraction, non_negative, positive
+from .base import representable
+from .stepping import Finish, NonLinear
+from .structure_tensor import NOISE_SCALE
+
+
+@dataclass(frozen=True, kw_only=True)
+class EdgeEnhancing(NonLinear):
+    """Weickert's original edge-enhancing diffusion, on Lattice Basis Reduction stencils.
+
+    The diffusivity is 1 along an edge and 1 - exp(-3.31488 / (|∇u_σ| / Lambda)⁸) across it, with σ
+    the NoiseScale. Edges steeper than Lambda sharpen, and corners round off. With several
+    channels the rule is applied to each eigenvalue of Σ ∇u_σ ∇u_σᵀ.
+    """
+
+    lambda_: float = positive(
+        0.05, "The gradient from which an edge is kept, in grey levels per unit length."
+    )
+    noise_scale: float = non_negative(1.0, NOISE_SCALE)
+    alpha: float = fraction(
+        0.001, "A floor on the diffusivity across edges. It keeps the stencils short.", zero=True
+    )
+
+    def tensors(self, work: Workspace, planes: NDArray) -> Finish:
+        grid = work.grid
+        structure_tensors(work, planes, self.noise_scale / grid.length, 0)
+        threshold = self.lambda_ * grid.length / work.unit
+        rule = representable(threshold * threshold), self.alpha
+        return partial(kernels.tensors.weickert_edges, planes, grid.shape, rule)

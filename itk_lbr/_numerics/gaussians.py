@@ -1,0 +1,184 @@
+"""ITK's recursive Gaussians, with edge pixels repeated for ever.
+
+Scales are in the grid's units. The first axis is filtered in strips. The others are filtered slab
+by slab, together with whatever comes between them, while the slab is in cache.
+"""
+
+import cmath
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _kernels as kernels
+from .._kernels import LANES
+from .grid import TASK_PIXELS, Range, split
+from .workspace import Workspace
+
+# Deriche's fit with Farnebäck and Westin's constants. With x = |k| / scale, the response is the
+# sum over both terms of (a cos(frequency x) + b sin(frequency x)) exp(-decay x).
+_EXPONENTS = (complex(-1.3932, 0.6681), complex(-1.3732, 2.0787))  # -decay + i frequency
+_SMOOTHING = (complex(1.3530, -1.8151), complex(-0.3531, -0.0902))  # a - i b
+_DERIVATIVE = (complex(-0.6724, 3.4327), complex(0.6724, -0.6100))
+
+# Below this many pixels the kernels are the identity and the central difference, to round-off.
+# Above the other limit they change nothing in an image of any size that fits in memory.
+_SMALLEST_SCALE, _LARGEST_SCALE = 0.02, 1e9
+
+_STRIP_VALUES = 2**15
+
+
+@lru_cache(256)
+def recursion(scale: float, derivative: bool, gain: float, dtype: np.dtype) -> NDArray:
+    """The coefficients of `kernels.gaussian` for a scale in pixels.
+
+    The rows hold: the damping and stiffness of both recursions; the weights of their values and
+    rates on the way forward; the same on the way back; and the centre tap.
+    """
+    scale = min(max(scale, _SMALLEST_SCALE), _LARGEST_SCALE)
+    poles = [cmath.exp(exponent / scale) for exponent in _EXPONENTS]
+    terms = list(zip(_DERIVATIVE if derivative else _SMOOTHING, poles, strict=True))
+    centre = sum(c.real for c, _ in terms)
+    if derivative:  # a unit ramp gives 1
+        gain /= -2 * sum((c * z / (1 - z) ** 2).real for c, z in terms)
+    else:  # the taps sum to 1
+        gain /= centre + 2 * sum((c * z / (1 - z)).real for c, z in terms)
+    steps = [(abs(z) ** 2, abs(1 - z) ** 2) for z in poles]
+    weights = gain * np.ravel([((c * z / (1 - z)).real, c.real * abs(z) ** 2) for c, z in terms])
+    backward = -weights if derivative else weights
+    return np.array([np.ravel(steps), weights, backward, [gain * centre] * 4], dtype)
+
+
+def reach(scale: float, tolerance: float) -> int:
+    """The distance in pixels beyond which the taps of either kernel sum to under `tolerance`."""
+    return math.ceil(scale * math.log(1 / tolerance) / -_EXPONENTS[1].real) + 1
+
+
+def _terms(work: Workspace, scale: float, axis: int, derivative: bool) -> NDArray:
+    spacing = work.grid.spacing[axis]
+    return recursion(scale / spacing, derivative, 1 / spacing if derivative else 1, work.grid.dtype)
+
+
+def _strip_width(n: int) -> int:
+    return max(_STRIP_VALUES // n // LANES, 2) * LANES
+
+
+def _filter_slab(
+    work: Workspace,
+    source: tuple[NDArray, int],
+    target: tuple[NDArray, int],
+    thickness: int,
+    axis: int,
+    terms: NDArray,
+) -> None:
+    """Filter a slab along a later axis. `source` and `target` are planes and a first pixel."""
+    shape = (thickness, *work.grid.shape[1:])
+    n = shape[axis]
+    if axis == len(shape) - 1:
+        scratch = work.scratch("rows", 1, 2 * n * LANES)[0]
+        kernels.gaussian.filter_rows(*source, *target, (math.prod(shape[:-1]), n), terms, scratch)
+    else:
+        size = 2 * n * LANES
+        scratch = work.scratch("rows", 1, size)[0, :size]
+        kernels.gaussian.filter_columns(*source, *target, shape, (0, shape[2]), terms, scratch)
+
+
+def smooth_first_axis(work: Workspace, planes: NDArray, scale: float) -> None:
+    _filter_first_axis(work, planes, [(planes, _terms(work, scale, 0, False))])
+
+
+def _filter_first_axis(
+    work: Workspace, source: NDArray, targets: list[tuple[NDArray, NDArray]]
+) -> None:
+    n, columns = work.grid.shape[0], work.grid.strides[0]
+    width = _strip_width(n)
+
+    def filter_strip(strip: Range) -> None:
+        size = n * (width + LANES)
+        scratch = work.scratch("strip", 1, size)[0, :size]
+        for target, terms in targets:
+            kernels.gaussian.filter_columns(
+                source, 0, target, 0, (1, n, columns), strip, terms, scratch
+            )
+
+    work.pool.map(filter_strip, split(columns, width * max(4 // len(source), 1)))
+
+
+def smooth_slab(work: Workspace, planes: NDArray, slab: Range, scale: float) -> None:
+    """Smooth one slab in place along every axis but the first."""
+    block = planes, slab[0] * work.grid.strides[0]
+    for axis in range(1, work.grid.ndim):
+        _filter_slab(work, block, block, slab[1] - slab[0], axis, _terms(work, scale, axis, False))
+
+
+def smooth(work: Workspace, planes: NDArray, scale: float) -> None:
+    """Smooth in place along every axis."""
+    work.pool.map(lambda slab: smooth_slab(work, planes, slab, scale), work.grid.slabs())
+    smooth_first_axis(work, planes, scale)
+
+
+def smooth_inside(work: Workspace, planes: NDArray, scale: float, share: NDArray) -> None:
+    """Smooth in place, averaging over the pixels inside the mask only. `share` is a spare plane."""
+    if work.inside is None:
+        return smooth(work, planes, scale)
+    inside = work.inside
+
+    def restrict(start: int, stop: int) -> None:
+        share[0, start:stop] = inside[start:stop]
+        planes[:, start:stop] *= share[:, start:stop]
+
+    def normalise(start: int, stop: int) -> None:
+        planes[:, start:stop] /= np.maximum(share[:, start:stop], 1e-4)
+
+    work.each_chunk(restrict)
+    smooth(work, planes, scale)
+    smooth(work, share, scale)
+    work.each_chunk(normalise)
+    return None
+
+
+def extend_outside(work: Workspace, scale: float, share: NDArray) -> None:
+    """Give pixels outside the mask the local mean of those inside, so its border is no edge."""
+    if work.inside is None:
+        return
+    inside, u, mean = work.inside, work.u, work.copy(work.u, work.spare)
+    smooth_inside(work, mean, max(scale, *work.grid.spacing), share)
+
+    def extend(start: int, stop: int) -> None:
+        np.copyto(u[:, start:stop], mean[:, start:stop].clip(-1, 1), where=inside[start:stop] == 0)
+
+    work.each_chunk(extend)
+
+
+def each_gradient_slab(
+    work: Workspace, scale: float, room: NDArray, use: Callable[[NDArray, Range], object]
+) -> None:
+    """Call `use(gradient, slab)` in parallel, with the smoothed gradient of `work.u` on each slab.
+
+    `gradient` starts at the slab's first pixel, with the derivative of channel c along axis i in
+    plane i * channels + c. `room` is planes to work in; `use` may overwrite its own slab of them.
+    """
+    grid, channels = work.grid, len(work.u)
+    extend_outside(work, scale, room[:1])
+    derived = room[:channels] if channels <= len(room) else grid.planes(channels)
+    _filter_first_axis(
+        work,
+        work.u,
+        [(derived, _terms(work, scale, 0, True)), (work.spare, _terms(work, scale, 0, False))],
+    )
+
+    def finish(slab: Range) -> None:
+        thickness = slab[1] - slab[0]
+        gradient = work.scratch("gradient", grid.ndim * channels, thickness * grid.strides[0])
+        for i in range(grid.ndim):
+            source = work.spare if i else derived, slab[0] * grid.strides[0]
+            target = gradient[i * channels : (i + 1) * channels], 0
+            for axis in range(1, grid.ndim):
+                terms = _terms(work, scale, axis, axis == i)
+                _filter_slab(work, source, target, thickness, axis, terms)
+                source = target
+        use(gradient, slab)
+
+    work.pool.map(finish, grid.slabs(TASK_PIXELS // channels))

@@ -1,0 +1,89 @@
+"""The pixel grid that methods work on, and the layout of its buffers."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from .._kernels import LANES
+
+Range = tuple[int, int]
+
+TASK_PIXELS = 2**16  # enough to hide the cost of a call, few enough to stay in cache
+_CACHE_LINE = 64
+
+
+def split(total: int, step: int) -> list[Range]:
+    return [(start, min(start + step, total)) for start in range(0, total, step)]
+
+
+def allocate(count: int, pixels: int, dtype: DTypeLike, margin: int = LANES) -> NDArray:
+    """`count` zeroed planes, each with room for a whole pack after its last pixel.
+
+    Kernels may read, but not use, `margin` values before the first plane and after the last.
+    """
+    item = np.dtype(dtype).itemsize
+    # An odd number of lines, well away from a power of two, keeps planes in different cache sets.
+    lines = -(-(pixels + LANES) * item // _CACHE_LINE)
+    pitch = (lines + (5 - lines) % 64) * _CACHE_LINE // item
+    memory = np.zeros(count * pitch + 2 * margin + _CACHE_LINE, dtype)
+    start = margin + -(memory.ctypes.data + margin * item) % _CACHE_LINE // item
+    return memory[start : start + count * pitch].reshape(count, pitch)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A 2D or 3D grid in C order.
+
+    Lengths are counted in units of the smallest spacing, `length`, so that kernels see numbers
+    near 1 whether the image is in metres or nanometres.
+    """
+
+    shape: tuple[int, ...]
+    spacing: tuple[float, ...]
+    length: float
+    dtype: np.dtype
+    dimension: int  # of the user's image, axes of length 1 included
+
+    @property
+    def ndim(self) -> int:
+        return len(self.shape)
+
+    @property
+    def tensor_size(self) -> int:
+        return self.ndim * (self.ndim + 1) // 2
+
+    @cached_property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @cached_property
+    def strides(self) -> tuple[int, ...]:
+        return tuple(math.prod(self.shape[axis + 1 :]) for axis in range(self.ndim))
+
+    @cached_property
+    def inverse_spacing(self) -> tuple[float, ...]:
+        """1 / spacing, and 0 along an axis with no neighbours."""
+        return tuple((n > 1) / h for n, h in zip(self.shape, self.spacing, strict=True))
+
+    @cached_property
+    def chunks(self) -> list[Range]:
+        """Ranges of pixels that start on a pack."""
+        return split(self.size, TASK_PIXELS)
+
+    def slabs(self, pixels: int = TASK_PIXELS) -> list[Range]:
+        """Ranges of the first axis, each of about `pixels` pixels and, if possible, whole packs."""
+        rows = self.strides[0] // self.shape[-1]
+        group = -(-LANES // rows)
+        return split(self.shape[0], max(pixels // self.strides[0] // group, 1) * group)
+
+    def planes(self, count: int, dtype: DTypeLike | None = None) -> NDArray:
+        """`count` zeroed images, laid flat. Kernels may read any pixel's 26 neighbours blindly."""
+        margin = sum(self.strides) + LANES
+        return allocate(count, self.size, self.dtype if dtype is None else dtype, margin)
+
+    def view(self, planes: NDArray) -> NDArray:
+        """The same memory with the shape (count, *grid.shape), or of the grid for one plane."""
+        return planes[..., : self.size].reshape(*planes.shape[:-1], *self.shape)

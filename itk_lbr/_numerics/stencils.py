@@ -1,0 +1,95 @@
+"""The operator L = div(D ∇·) on Lattice Basis Reduction stencils."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _kernels as kernels
+from . import tiles
+from .grid import Grid, Range
+from .workspace import Workspace
+
+
+def stencil_bytes(grid: Grid) -> int:
+    """Memory per pixel."""
+    return grid.tensor_size * grid.dtype.itemsize + grid.ndim**2
+
+
+class Stencils:
+    """Fill `tensors` with diffusion tensors, call `build`, then `apply` as often as needed.
+
+    `build` overwrites the tensors with the weights, so the two never take memory together.
+    """
+
+    def __init__(self, work: Workspace, tensors: NDArray) -> None:
+        self._work = work
+        self.tensors = tensors
+        self._offsets = work.grid.planes(work.grid.ndim**2, np.int8)
+        self.reach = (0,) * work.grid.ndim  # the longest edge along each axis
+
+    def build(self, prepare: Callable[[int, int], object] | None = None) -> None:
+        """`prepare(start, stop)` may finish the tensors of those pixels just before their turn."""
+        work, grid = self._work, self._work.grid
+        reaches: list[NDArray] = []
+
+        def decompose(chunk: Range) -> Range:
+            reach = np.zeros(grid.ndim, np.int32)
+            reaches.append(reach)
+            done = kernels.selling.decompose(
+                self.tensors, self._offsets, grid.shape, grid.spacing, reach, *chunk
+            )
+            if done < 0:
+                raise ValueError(
+                    "the diffusion tensors are too anisotropic for a grid whose spacings are in "
+                    f"the ratio {max(grid.spacing):g}: raise their smallest eigenvalue, or resample"
+                )
+            return done, chunk[1]
+
+        def prepare_and_decompose(start: int, stop: int) -> Range:
+            if prepare:
+                prepare(start, stop)
+            return decompose((start, stop))
+
+        left = [chunk for chunk in work.each_chunk(prepare_and_decompose) if chunk[0] < chunk[1]]
+        if left:  # offsets beyond 127 pixels
+            narrow, self._offsets = self._offsets, grid.planes(grid.ndim**2, np.int32)
+            grid.view(self._offsets)[...] = grid.view(narrow)
+            work.pool.map(decompose, left)
+        self.reach = tuple(np.max(reaches, axis=0).tolist())
+        if np.dot(self.reach, grid.strides) >= 2**31:
+            raise ValueError(f"stencils that reach {self.reach} pixels are too long for this image")
+        if work.inside is not None:
+            words = self.tensors.view(f"i{grid.dtype.itemsize}")
+            work.each_chunk(kernels.edges.cut, words, self._offsets, grid.strides, work.inside)
+
+    def _exchange(self, dt: float, u: NDArray | None, out: NDArray) -> None:
+        grid = self._work.grid
+        source, target = None if u is None else grid.view(u), grid.view(out)
+
+        def exchange(tile: tiles.Tile) -> None:
+            if tile.prepares:
+                zone = (slice(None), *tile.prepares)
+                target[zone] = 0 if source is None else source[zone]
+            kernels.edges.exchange(self.tensors, self._offsets, grid.strides, dt, u, out, tile.box)
+
+        self._work.pool.map(exchange, *tiles.schedule(grid.shape, self.reach))
+
+    def apply(self, dt: float, u: NDArray, out: NDArray) -> None:
+        """out = u + dt L u"""
+        self._exchange(float(dt), u, out)
+
+    def step(self, dt: float) -> None:
+        """Advance the workspace's image by one explicit step."""
+        self.apply(dt, self._work.u, self._work.spare)
+        self._work.swap()
+
+    def diagonal(self) -> NDArray:
+        """The sum of each pixel's edge weights, in the workspace's first spare plane."""
+        self._exchange(1.0, None, self._work.spare[:1])
+        return self._work.spare[0]
+
+    def largest_diagonal(self) -> float:
+        """The inverse of the longest stable explicit step."""
+        diagonal = self.diagonal()
+        return float(max(self._work.each_chunk(lambda start, stop: diagonal[start:stop].max())))

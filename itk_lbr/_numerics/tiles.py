@@ -1,0 +1,58 @@
+"""An order in which threads can scatter to neighbouring pixels without ever meeting.
+
+The first two axes of a volume, or the first of a 2D image, are cut into tiles at least twice as
+wide as the scatter reaches. Tiles are coloured like a chessboard by the parity of their position,
+and each waits for its neighbours of earlier colours. Sums thus build up in one fixed order.
+"""
+
+import itertools
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+from .grid import TASK_PIXELS
+
+
+@dataclass(frozen=True)
+class Tile:
+    box: tuple[int, int, int, int]  # `count` runs of `length` pixels: start, length, count, stride
+    # What to initialise first. The tiles of the first colour share out the whole image.
+    prepares: tuple[slice, ...] | None
+
+
+def _cuts(n: int, width: int) -> list[int]:
+    count = max(n // max(width, 1), 1)
+    return [n * k // count for k in range(count + 1)]
+
+
+def _widened(cuts: list[int], k: int) -> slice:
+    """Tile k and the near half of each neighbour, or all of a neighbour that is the last."""
+    start = (cuts[k - 1] + cuts[k]) // 2 if k else 0
+    return slice(start, (cuts[k + 1] + cuts[k + 2]) // 2 if k + 3 < len(cuts) else cuts[-1])
+
+
+@lru_cache(32)
+def schedule(shape: tuple[int, ...], reach: tuple[int, ...]) -> tuple[list[Tile], list[list[int]]]:
+    """The tiles in order, and for each the earlier ones that it must wait for."""
+    layers, rows, row = shape[0], math.prod(shape[1:-1]), shape[-1]
+    reach_across = reach[1] if len(shape) == 3 else 0
+    wanted = -(-TASK_PIXELS // row)  # rows in a tile
+    across = _cuts(rows, max(2 * reach_across, 2 * math.isqrt(wanted)))
+    down = _cuts(layers, max(2 * reach[0], wanted // across[1]))
+
+    places = sorted(
+        itertools.product(range(len(down) - 1), range(len(across) - 1)),
+        key=lambda place: (place[0] % 2, place[1] % 2),
+    )
+    rank = {place: k for k, place in enumerate(places)}
+    tiles, after = [], []
+    for k, (i, j) in enumerate(places):
+        start, length = (down[i] * rows + across[j]) * row, (across[j + 1] - across[j]) * row
+        count = down[i + 1] - down[i]
+        if len(across) == 2:
+            length, count = length * count, 1
+        prepares = (_widened(down, i), _widened(across, j))[: len(shape) - 1]
+        tiles.append(Tile((start, length, count, rows * row), None if i % 2 or j % 2 else prepares))
+        around = itertools.product(range(i - 1, i + 2), range(j - 1, j + 2))
+        after.append([rank[place] for place in around if rank.get(place, k) < k])
+    return tiles, after

@@ -1,0 +1,125 @@
+"""The state of one run: the evolving image, and what is needed to work on it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .grid import Grid, Range, allocate
+from .threads import Pool
+
+
+def _ignore(_: float) -> None:
+    pass
+
+
+def rising(report: Callable[[float], object]) -> Callable[[float], None]:
+    """Pass on only the fractions that are larger than any before."""
+    best = -1.0
+
+    def filtered(fraction: float) -> None:
+        nonlocal best
+        if fraction > best:
+            best = fraction
+            report(fraction)
+
+    return filtered
+
+
+@dataclass(frozen=True)
+class Monitor:
+    """How a run talks to its caller. Only `aborted` is ever called from another thread."""
+
+    progress: Callable[[float], object] = _ignore
+    iteration: Callable[[int], object] = _ignore
+    aborted: Callable[[], bool] = bool
+
+
+@dataclass(frozen=True)
+class Tensors:
+    """A tensor field along the grid's axes, worth `planes` times `unit`."""
+
+    planes: NDArray
+    unit: float = 1.0
+
+
+@dataclass
+class Workspace:
+    """An image in working form.
+
+    `u` has one plane per channel. It holds grey levels less an offset and divided by `unit`, which
+    brings them within [-1, 1]; `extent` is their range. `inside` is a plane of 0 and 1, or None if
+    every pixel takes part. Methods may write anything finite to the pixels outside.
+    """
+
+    grid: Grid
+    u: NDArray
+    inside: NDArray | None
+    unit: float
+    extent: float
+    pool: Pool
+    monitor: Monitor = Monitor()  # noqa: RUF009 (it is frozen)
+    tensors: Tensors | None = None  # the second input of linear diffusion, or a tensor output
+    wants_snapshot: bool = False
+    snapshot: NDArray | None = None  # `u` as it was at the last tensor update, if wanted
+
+    @cached_property
+    def spare(self) -> NDArray:
+        """Planes like `u`, which any stage may overwrite."""
+        return self.grid.planes(len(self.u))
+
+    def swap(self) -> None:
+        """Make `spare` the current image."""
+        self.u, self.spare = self.spare, self.u
+
+    def copy(self, source: NDArray, target: NDArray | None = None) -> NDArray:
+        """Copy planes, in parallel, to `target` or to new ones."""
+        result = self.grid.planes(len(source)) if target is None else target
+        self.each_chunk(lambda start, stop: np.copyto(result[:, start:stop], source[:, start:stop]))
+        return result
+
+    @cached_property
+    def count(self) -> int:
+        """The number of pixels that take part."""
+        return self.grid.size if self.inside is None else int(np.count_nonzero(self.inside))
+
+    @cached_property
+    def links(self) -> NDArray:
+        """Per pixel, bits 2k and 2k + 1 say whether it is joined to the next and the previous
+        pixel along axis k. One test then serves for the image's border and for the mask's."""
+        plane = self.grid.planes(1, np.int8)[0]
+        links, shape = self.grid.view(plane), self.grid.shape
+        inside = None if self.inside is None else self.grid.view(self.inside)
+
+        def link(slab: Range) -> None:
+            for axis in range(len(shape)):
+                for bit, step in (2 * axis, 1), (2 * axis + 1, -1):
+                    here = [slice(*slab)] + [slice(0, n) for n in shape[1:]]
+                    first = max(here[axis].start, -step)
+                    last = min(here[axis].stop, shape[axis] - step)
+                    there = here.copy()
+                    here[axis], there[axis] = slice(first, last), slice(first + step, last + step)
+                    joined = 1 if inside is None else inside[tuple(here)] & inside[tuple(there)]
+                    links[tuple(here)] |= joined << bit
+
+        self.pool.map(link, self.grid.slabs(2**18))
+        return plane
+
+    def each_chunk(self, kernel: Callable[..., Any], *arguments: Any) -> list[Any]:
+        """Call `kernel(*arguments, start, stop)` over the whole image, in parallel."""
+        return self.pool.map(lambda chunk: kernel(*arguments, *chunk), self.grid.chunks)
+
+    def scratch(self, name: str, count: int, pixels: int) -> NDArray:
+        """At least `pixels` values in each of `count` planes, private to the calling thread."""
+        kept = vars(self.pool.local)
+        key = f"{name} {count} {self.grid.dtype.char}"
+        if key not in kept or kept[key][0] < pixels:
+            kept[key] = pixels, allocate(count, pixels, self.grid.dtype)
+        return kept[key][1]
+
+    def report(self, fraction: float) -> None:
+        self.monitor.progress(min(fraction, 1.0))
+        self.pool.check_abort()

@@ -1,0 +1,161 @@
+"""The compiled building blocks, against slow and obvious implementations."""
+
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import ndimage
+from support import blobs, error, rotation, tensor_field
+
+import itk_lbr
+from itk_lbr import _kernels as kernels
+from itk_lbr._numerics import tiles
+from itk_lbr._numerics.grid import Grid
+
+
+def planes_of(tensors, dtype):
+    d = tensors.shape[-1]
+    grid = Grid(tensors.shape[:-2], (1.0,) * d, 1.0, np.dtype(dtype), d)
+    planes = grid.planes(grid.tensor_size)
+    grid.view(planes)[...] = np.moveaxis(tensors[(..., *np.triu_indices(d))], -1, 0)
+    return grid, planes
+
+
+def stencils_of(tensors, dtype=np.float64):
+    """Weights (terms, pixels) and offsets (terms, d, pixels)."""
+    grid, planes = planes_of(tensors, dtype)
+    d = grid.ndim
+    offsets, reach = grid.planes(d * d, np.int32), np.zeros(d, np.int32)
+    done = kernels.selling.decompose(planes, offsets, grid.shape, grid.spacing, reach, 0, grid.size)
+    assert done == grid.size
+    corners = [*offsets[:, : grid.size].reshape(d, d, -1), 0]
+    weights = (planes.view(f"i{planes.itemsize}") & ~3).view(dtype)[:, : grid.size]
+    return 2 * weights, np.array([a - b for a, b in itertools.combinations(corners, 2)])
+
+
+@pytest.mark.parametrize(("dtype", "tolerance"), [(np.float64, 1e-12), (np.float32, 1e-5)])
+@pytest.mark.parametrize("d", [2, 3])
+@given(
+    seed=st.integers(0, 2**31),
+    logs=st.lists(st.sampled_from([0, 1e-15, 1e-7, 6]) | st.floats(0, 6), min_size=3, max_size=3),
+    magnitude=st.floats(-6, 6),
+)
+def test_selling_rebuilds_the_tensor(d, dtype, tolerance, seed, logs, magnitude):
+    frames = np.array([np.eye(d)] + [rotation(d, seed + k) for k in range(20)])
+    tensors = frames * 10 ** (magnitude - np.array(logs[:d])) @ frames.swapaxes(1, 2)
+    weights, offsets = stencils_of(tensors.reshape(*[1] * (d - 1), -1, d, d), dtype)
+    assert (weights >= 0).all()
+    rebuilt = np.einsum("kp,kip,kjp->pij", weights.astype(float), offsets, offsets)
+    assert abs(rebuilt - tensors).max() <= tolerance * abs(tensors).max()
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("d", [2, 3])
+@given(
+    seed=st.integers(0, 2**31),
+    values=st.lists(
+        st.sampled_from([0, 1, 1 + 1e-7, 1 + 1e-3, 1e-9, -1]) | st.floats(-1, 1, width=16),
+        min_size=3,
+        max_size=3,
+    ),
+)
+def test_eigen_analysis_is_exact_to_round_off(d, dtype, seed, values):
+    values = np.sort(values[:d])
+    frames = np.array([np.eye(d), np.eye(d)[::-1]] + [rotation(d, seed + k) for k in range(10)])
+    tensors = frames * values @ frames.swapaxes(1, 2)
+    grid, planes = planes_of(tensors.reshape(*[1] * (d - 1), -1, d, d), dtype)
+    original, found, slack = planes.copy(), grid.planes(d), 20 * np.finfo(dtype).eps
+    kernels.tensors.eigenvalues(planes, grid.shape, found, 0, grid.size)
+    assert abs(found[:, : grid.size].T - values).max() <= slack * max(abs(values).max(), 1e-20)
+
+    found += 2  # adding 2 to the eigenvalues must add twice the identity
+    kernels.tensors.replace_eigenvalues(planes, grid.shape, found, 0, grid.size)
+    added = (planes - original)[:, : grid.size].T
+    assert abs(added - 2 * np.eye(d)[np.triu_indices(d)]).max() <= slack
+
+
+def taps(scale, derivative):
+    k = np.arange(-int(30 * scale) - 2, int(30 * scale) + 3)
+    x = abs(k) / scale
+    a1, b1, a2, b2 = (
+        (-0.6724, -3.4327, 0.6724, 0.6100) if derivative else (1.3530, 1.8151, -0.3531, 0.0902)
+    )
+    h = (a1 * np.cos(0.6681 * x) + b1 * np.sin(0.6681 * x)) * np.exp(-1.3932 * x)
+    h += (a2 * np.cos(2.0787 * x) + b2 * np.sin(2.0787 * x)) * np.exp(-1.3732 * x)
+    return h * np.sign(k) / (h * abs(k)).sum() if derivative else h / h.sum()
+
+
+@pytest.mark.parametrize(("dtype", "tolerance"), [(np.float64, 1e-10), (np.float32, 1e-4)])
+@pytest.mark.parametrize("shape", [(2, 3), (17, 50), (700, 131), (5, 16, 33), (40, 47, 49)])
+@pytest.mark.parametrize(("noise", "feature"), [(0.1, 0.3), (1, 2), (12, 60)])
+def test_structure_tensor_equals_plain_convolutions(shape, noise, feature, dtype, tolerance):
+    image, spacing = blobs(shape, dtype=dtype), (1.3, 0.8, 1.0)[: len(shape)]
+
+    def blur(u, scale, along=None):
+        for axis, h in enumerate(spacing):
+            u = ndimage.correlate1d(u, taps(scale / h, axis == along), axis, mode="nearest")
+        return u
+
+    gradient = [blur(image.astype(float), noise, i) / h for i, h in enumerate(spacing)]
+    expected = np.array([[blur(a * b, feature) for a in gradient] for b in gradient])
+    result = itk_lbr.structure_tensor(
+        image, noise_scale=noise, feature_scale=feature, spacing=spacing
+    )
+    assert error(result, np.moveaxis(expected, (0, 1), (-2, -1))) <= tolerance
+
+
+def test_zero_scales_give_central_differences():
+    image = blobs((20, 21), dtype=float)
+    result = itk_lbr.structure_tensor(image, noise_scale=0, feature_scale=0)
+    gy, gx = np.gradient(image)
+    assert error(result[1:-1, 1:-1, 0, 1], (gy * gx)[1:-1, 1:-1]) < 1e-12
+
+
+@pytest.mark.parametrize("masked", [False, True])
+@pytest.mark.parametrize(
+    ("shape", "condition"), [((9, 7), 30), ((500, 410), 1e6), ((70, 101, 67), 30)]
+)
+def test_a_step_equals_the_sum_over_edges(shape, condition, masked):
+    image, tensors = blobs(shape, dtype=float), tensor_field(shape, condition=condition)
+    tensors[: shape[0] // 3] = tensors[0].mean(axis=tuple(range(len(shape) - 1)))  # parallel edges
+    mask = blobs(shape, seed=1) > 0.2 if masked else np.ones(shape, bool)
+    weights, offsets = stencils_of(tensors)
+    assert (abs(offsets).max() > 127) == (condition > 1000)  # both widths of offsets are tried
+
+    u, change = image.ravel(), np.zeros(image.size)
+    position = np.indices(shape).reshape(len(shape), -1)
+    for (weight, offset), sign in itertools.product(zip(weights, offsets, strict=True), (1, -1)):
+        end = position + sign * offset
+        y = np.ravel_multi_index(end, shape, "clip")
+        exists = ((end.T >= 0) & (end.T < shape)).all(1) & mask.ravel() & mask.ravel()[y]
+        flux = exists * weight / 2 * (u[y] - u)
+        change += flux - np.bincount(y, flux, u.size)
+    result = itk_lbr.linear_anisotropic_diffusion(
+        image, tensors, max_diffusion_time=0.01, mask=mask
+    )
+    assert error(result - image, 0.01 * change.reshape(shape)) < 1e-10
+
+
+@given(
+    shape=st.lists(st.integers(1, 400), min_size=2, max_size=2),
+    row=st.sampled_from([40, 3000]),
+    reach=st.lists(st.integers(0, 40), min_size=2, max_size=2),
+)
+def test_tiles_that_may_run_together_touch_different_rows(shape, row, reach):
+    order, after = tiles.schedule((*shape, row), (*reach, 0))
+    last_writer, earlier, owners = np.full(shape, -1), [], np.zeros(shape, int)
+    for k, tile in enumerate(order):
+        start, length, count, _ = tile.box
+        rows = start // row + np.arange(count)[:, None] * shape[1] + np.arange(length // row)
+        owners.ravel()[rows] += 1
+        corners = zip(np.unravel_index(rows, shape), reach, strict=True)
+        zone = tuple(slice(max(i.min() - r, 0), i.max() + r + 1) for i, r in corners)
+        earlier.append({k}.union(*(earlier[j] for j in after[k])))
+        if tile.prepares:
+            assert (last_writer[tile.prepares] == -1).all()
+            last_writer[tile.prepares] = k
+        assert set(last_writer[zone].ravel()) <= earlier[k]
+        last_writer[zone] = k
+    assert (owners == 1).all()
