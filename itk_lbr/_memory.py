@@ -6,7 +6,7 @@ import re
 import sys
 from pathlib import Path
 
-_ALWAYS_FITS = 2**26
+ALWAYS_FITS = 2**26
 
 
 def _read(path: str, pattern: str = r"^(\d+)") -> int:
@@ -38,7 +38,7 @@ def available_bytes() -> float:
 
 
 def require(needed: int, shape: tuple[int, ...]) -> None:
-    if needed > _ALWAYS_FITS and needed > (available := available_bytes()):
+    if needed > ALWAYS_FITS and needed > (available := available_bytes()):
         raise MemoryError(
             f"an image of shape {shape} needs {needed / 1e9:.3g} GB of memory, and "
             f"{available / 1e9:.3g} GB is available: crop or shrink it, or filter it in blocks, as "

@@ -35,14 +35,23 @@ class Layout:
         shape = tuple(1 if axis is None else self.shape[axis] for axis in self.axes)
         return Grid(shape, tuple(h / min(used) for h in used), min(used), dtype, len(self.shape))
 
+    @property
+    def _order(self) -> list[int]:
+        """The image's axes: those left out, then those of the grid."""
+        kept = [axis for axis in self.axes if axis is not None]
+        return [axis for axis in range(len(self.shape)) if axis not in kept] + kept
+
     def view(self, array: Any) -> Any:
         """An array whose last axes are the image's, seen with the grid's in their place."""
-        lead = array.ndim - len(self.shape)
-        kept = [axis for axis in self.axes if axis is not None]
-        dropped = [axis for axis in range(len(self.shape)) if axis not in kept]
-        moved = array.transpose(*range(lead), *(lead + axis for axis in dropped + kept))
-        index = (slice(None),) * lead + (0,) * len(dropped) + (None,) * self.axes.count(None)
-        return moved[index]
+        lead, added = array.ndim - len(self.shape), self.axes.count(None)
+        moved = array.transpose(*range(lead), *(lead + axis for axis in self._order))
+        return moved[(slice(None),) * lead + (0,) * self.shape.count(1) + (None,) * added]
+
+    def restore(self, array: Any) -> Any:
+        """The inverse of `view`."""
+        lead, added = array.ndim - len(self.axes), self.axes.count(None)
+        moved = array[(slice(None),) * lead + (0,) * added + (None,) * self.shape.count(1)]
+        return moved.transpose(*range(lead), *(lead + int(k) for k in np.argsort(self._order)))
 
     def selection(self) -> np.ndarray:
         """The matrix that takes a vector from the image's axes to the grid's."""

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,7 @@ def working_dtype(*dtypes: np.dtype) -> np.dtype:
     return np.dtype(np.float64 if wide else np.float32)
 
 
-def power_of_two_above(value: float, dtype: np.dtype) -> float:
+def power_of_two_above(value: float, dtype: Any = np.float64) -> float:
     limit = np.finfo(dtype).maxexp - 4
     return math.ldexp(1, min(max(math.frexp(value)[1], -limit), limit))
 

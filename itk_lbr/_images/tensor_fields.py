@@ -91,7 +91,7 @@ def read_tensors(
 ) -> Tensors:
     """The diffusion tensors matrix T matrixᵀ, positive definite or zero."""
     grid = work.grid
-    planes, unit = grid.planes(grid.tensor_size), power_of_two_above(largest, np.dtype(np.float64))
+    planes, unit = grid.planes(grid.tensor_size), power_of_two_above(largest)
     inside = None if work.inside is None else grid.view(work.inside)
 
     def convert(slab: Range) -> None:

@@ -12,7 +12,7 @@ from .._numerics.structure import Traces, structure_tensors
 from .._numerics.workspace import Workspace
 from .._parameters import flag, non_negative
 from .stepping import Finish, NonLinear
-from .structure_tensor import FEATURE_SCALE, NOISE_SCALE, squared_gradient_unit
+from .structure_tensor import FEATURE_SCALE, NOISE_SCALE
 
 Transform = Callable[[NDArray], ArrayLike]
 
@@ -45,7 +45,9 @@ class Anisotropic(NonLinear):
 
     def eigenvalue_unit(self, work: Workspace, traces: Callable[[], Traces]) -> float:
         """What a working eigenvalue is worth, in the units of Lambda."""
-        return 1 / (traces().largest or 1) if self.adimensionize else squared_gradient_unit(work)
+        if self.adimensionize:
+            return 1 / (traces().largest or 1)
+        return work.gradient_unit * work.gradient_unit
 
     def from_structure(
         self, work: Workspace, planes: NDArray, traces: Callable[[], Traces]

@@ -34,6 +34,6 @@ class EdgeEnhancing(NonLinear):
     def tensors(self, work: Workspace, planes: NDArray) -> Finish:
         grid = work.grid
         structure_tensors(work, planes, self.noise_scale / grid.length, 0)
-        threshold = self.lambda_ * grid.length / work.unit
+        threshold = self.lambda_ / work.gradient_unit
         rule = representable(threshold * threshold), self.alpha
         return partial(kernels.tensors.weickert_edges, planes, grid.shape, rule)

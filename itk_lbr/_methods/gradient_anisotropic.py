@@ -105,14 +105,15 @@ class GradientAnisotropic(Method):
             warn(f"{problem}: each iteration is split into {parts} stable steps", RuntimeWarning)
         return int(parts)
 
-    def sum_squared_gradient(self, work: Workspace, start: int, stop: int) -> float:
+    def sum_squared_gradient(self, work: Workspace) -> float:
         grid = work.grid
         # ITK's filter for vector pixels measures this one in pixels, whatever the spacing.
-        scales = grid.inverse_spacing if len(work.u) == 1 else (1.0,) * grid.ndim
-        total = kernels.gradient_anisotropic.sum_squared_gradient(
-            work.u, work.links, grid.strides, scales, start, stop
-        )
-        return total if len(work.u) == 1 else total * grid.length * grid.length
+        scales, length = (grid.inverse_spacing, 1.0)
+        if len(work.u) > 1:
+            scales, length = (1.0,) * grid.ndim, grid.length
+        kernel = kernels.gradient_anisotropic.sum_squared_gradient
+        parts = work.each_chunk(kernel, work.u, work.links, grid.strides, scales)
+        return math.fsum(parts) * length * length
 
     def measures_at(self, iteration: int) -> bool:
         fixed = self.fixed_average_gradient_magnitude is not None
@@ -122,7 +123,7 @@ class GradientAnisotropic(Method):
         """One of the `parts` steps of an iteration, given the last measurement."""
         grid = work.grid
         if self.fixed_average_gradient_magnitude is not None:
-            gradient = self.fixed_average_gradient_magnitude * grid.length / work.unit
+            gradient = self.fixed_average_gradient_magnitude / work.gradient_unit
             mean_square = gradient * gradient
         threshold = 2 * mean_square * self.conductance_parameter * self.conductance_parameter
         if threshold:
@@ -142,11 +143,9 @@ class GradientAnisotropic(Method):
 
     def _run_classic(self, work: Workspace) -> None:
         parts, mean_square = self.split(work.grid), 0.0
-        _ = work.links  # made here, not by several threads at once
         for iteration in range(self.number_of_iterations):
             if self.measures_at(iteration):
-                total = math.fsum(work.each_chunk(self.sum_squared_gradient, work))
-                mean_square = total / max(work.count, 1)
+                mean_square = self.sum_squared_gradient(work) / max(work.count, 1)
             for part in range(parts):
                 self.step(work, mean_square, parts)
                 work.report((iteration + (part + 1) / parts) / self.number_of_iterations)

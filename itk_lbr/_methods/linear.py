@@ -1,12 +1,14 @@
 """Linear anisotropic diffusion, along tensors that the user supplies."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
+from .._numerics.grid import Grid
 from .._numerics.stencils import Stencils
 from .._numerics.workspace import Workspace
 from .._parameters import count, non_negative
 from .base import Report, Reports
-from .stepping import Stepping
+from .stepping import Stepping, Steps
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,18 +30,21 @@ class Linear(Stepping):
         Report("EffectiveNumberOfTimeSteps", "int", 0, "The steps that the last run took."),
     )
 
+    def plan_run(self, grid: Grid, diagonal: Callable[[], float], unit: float) -> Steps:
+        steps = self.plan(
+            grid, self.max_diffusion_time, self.max_number_of_time_steps, diagonal, unit
+        )
+        self.refuse_endless(steps.count, grid)
+        return steps
+
+    def report(self, steps: Steps) -> Reports:
+        return {"EffectiveDiffusionTime": steps.time, "EffectiveNumberOfTimeSteps": steps.count}
+
     def run(self, work: Workspace) -> Reports:
         assert work.tensors is not None
         stencils = Stencils(work, work.tensors.planes)
         stencils.build()
-        steps = self.plan(
-            work.grid,
-            self.max_diffusion_time,
-            self.max_number_of_time_steps,
-            stencils.largest_diagonal,
-            work.tensors.unit,
-        )
-        self.refuse_endless(steps.count, work.grid)
+        steps = self.plan_run(work.grid, stencils.largest_diagonal, work.tensors.unit)
         for share in self.take(steps, work, stencils):
             work.report(share)
-        return {"EffectiveDiffusionTime": steps.time, "EffectiveNumberOfTimeSteps": steps.count}
+        return self.report(steps)

@@ -61,7 +61,7 @@ class PeronaMalik(Method):
         refuse_endless(steps, grid, "lower DiffusionTime")
 
         g, neighbours = grid.planes(1), (work.links, grid.strides)
-        threshold = representable(self.lambda_ * grid.length / work.unit)
+        threshold = representable(self.lambda_ / work.gradient_unit)
         rule = tuple(s / threshold for s in scales), int(self.diffusivity)
         for step in range(int(steps)):
             seen = work.u

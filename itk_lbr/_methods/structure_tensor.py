@@ -1,5 +1,7 @@
 """The structure tensor, as an output."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from numpy.typing import NDArray
@@ -18,12 +20,6 @@ FEATURE_SCALE = (
     "Standard deviation of the window over which orientation is averaged. Raise it to follow "
     "longer structures; 2 to 10 pixels is usual."
 )
-
-
-def squared_gradient_unit(work: Workspace) -> float:
-    """What a working structure tensor is worth in grey levels² per unit length²."""
-    gradient = work.unit / work.grid.length
-    return gradient * gradient
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,10 +46,16 @@ class StructureTensor(Method):
         length = work.grid.length
         structure_tensors(work, planes, self.noise_scale / length, self.feature_scale / length)
 
+    def scaling(self, gradient_unit: float, traces: Callable[[], Traces]) -> tuple[float, Reports]:
+        """What the working tensors are multiplied by, and the report of it."""
+        unit = gradient_unit * gradient_unit
+        if self.rescale_for_unit_maximum_trace and (trace := traces().largest):
+            return 1 / trace, {"PostRescaling": 1 / trace / unit if unit else math.inf}
+        return unit, {"PostRescaling": 1.0}
+
     def run(self, work: Workspace) -> Reports:
         planes = work.grid.planes(work.grid.tensor_size)
         self.structure(work, planes)
-        unit = squared_gradient_unit(work)
-        trace = Traces.of(work, planes).largest if self.rescale_for_unit_maximum_trace else 0
-        work.tensors = Tensors(planes, 1 / trace if trace else unit)
-        return {"PostRescaling": 1 / trace / max(unit, 5e-324) if trace else 1.0}
+        unit, reports = self.scaling(work.gradient_unit, lambda: Traces.of(work, planes))
+        work.tensors = Tensors(planes, unit)
+        return reports

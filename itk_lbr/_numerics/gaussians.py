@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .. import _kernels as kernels
 from .._kernels import LANES
-from .grid import TASK_PIXELS, Range, split
+from .grid import TASK_PIXELS, Grid, Range, split
 from .workspace import Workspace
 
 # Deriche's fit with Farnebäck and Westin's constants. With x = |k| / scale, the response is the
@@ -139,12 +139,16 @@ def smooth_inside(work: Workspace, planes: NDArray, scale: float, share: NDArray
     return None
 
 
+def extension_scale(grid: Grid, scale: float) -> float:
+    return max(scale, *grid.spacing)
+
+
 def extend_outside(work: Workspace, scale: float, share: NDArray) -> None:
     """Give pixels outside the mask the local mean of those inside, so its border is no edge."""
     if work.inside is None:
         return
     inside, u, mean = work.inside, work.u, work.copy(work.u, work.spare)
-    smooth_inside(work, mean, max(scale, *work.grid.spacing), share)
+    smooth_inside(work, mean, extension_scale(work.grid, scale), share)
 
     def extend(start: int, stop: int) -> None:
         np.copyto(u[:, start:stop], mean[:, start:stop].clip(-1, 1), where=inside[start:stop] == 0)

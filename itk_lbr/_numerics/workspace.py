@@ -66,6 +66,11 @@ class Workspace:
     wants_snapshot: bool = False
     snapshot: NDArray | None = None  # `u` as it was at the last tensor update, if wanted
 
+    @property
+    def gradient_unit(self) -> float:
+        """What a working gradient of 1 is worth, in grey levels per unit length."""
+        return self.unit / self.grid.length
+
     @cached_property
     def spare(self) -> NDArray:
         """Planes like `u`, which any stage may overwrite."""

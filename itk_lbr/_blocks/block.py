@@ -1,0 +1,76 @@
+"""What a task sees: one block of the image, and a halo around it."""
+
+import dataclasses
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._images import levels
+from .._images.levels import Levels
+from .._numerics.grid import Grid
+from .._numerics.threads import Pool
+from .._numerics.workspace import Workspace
+from .store import Region, Store, shape_of, within
+
+
+@dataclass(frozen=True)
+class State:
+    """The whole image between two passes. It is small, and travels with every task."""
+
+    grid: Grid
+    u: Store
+    inside: Store | None
+    levels: Levels
+    normalised: bool  # whether `u` is in working units yet
+    threads: int
+
+
+class Block:
+    """A workspace on the block and its halo. Only the block itself, `core`, comes out right."""
+
+    def __init__(self, state: State, core: Region, halo: tuple[int, ...], pool: Pool) -> None:
+        self._state, self._place = state, core
+        self.region = tuple(
+            slice(max(part.start - width, 0), min(part.stop + width, n))
+            for part, width, n in zip(core, halo, state.grid.shape, strict=True)
+        )
+        self.core = within(core, self.region)
+        grid = dataclasses.replace(state.grid, shape=shape_of(self.region))
+        u, span = grid.planes(state.u.planes), state.levels
+        self.work = Workspace(grid, u, None, span.unit, span.extent, pool)
+        if state.inside:
+            self.work.inside = self.load(state.inside)[0]
+
+    def load(self, store: Store, planes: NDArray | None = None) -> NDArray:
+        grid = self.work.grid
+        planes = grid.planes(store.planes, store.dtype) if planes is None else planes
+        store.read(self.region, grid.view(planes), self.work.pool)
+        return planes
+
+    def load_image(self) -> Workspace:
+        work = self.work
+        self.load(self._state.u, work.u)
+        if not self._state.normalised:
+            levels.normalise(work.grid, work.pool, work.u, work.inside, self._state.levels)
+        return work
+
+    def cropped(self, planes: NDArray) -> NDArray:
+        return self.work.grid.view(planes)[(..., *self.core)]
+
+    def save(self, store: Store, planes: NDArray) -> None:
+        store.write(self._place, self.cropped(planes), self.work.pool)
+
+    def clear_halo(self, planes: NDArray) -> None:
+        """Zero the halo, so that sums and maxima count each pixel of the image once."""
+        view = self.work.grid.view(planes)
+        for axis, part in enumerate(self.core, view.ndim - len(self.core)):
+            moved = np.moveaxis(view, axis, 0)
+            moved[: part.start] = moved[part.stop :] = 0
+
+
+def visit(state: State, halo: tuple[int, ...], task: Callable[[Block], Any], core: Region) -> Any:
+    with Pool(state.threads) as pool:
+        return task(Block(state, core, halo, pool))

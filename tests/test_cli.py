@@ -1,0 +1,329 @@
+"""The command, from file to file."""
+
+import contextlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import itk
+import nibabel
+import numpy as np
+import pydicom
+import pytest
+import SimpleITK as sitk
+from PIL import Image
+from support import blobs, error, rotation
+
+import itk_lbr
+from itk_lbr import coherence_enhancing_diffusion as enhance
+from itk_lbr._cli import image_files, main
+from itk_lbr._cli.arguments import METHODS
+
+ANATOMICAL = Path(nibabel.__file__).parent / "tests/data/anatomical.nii"
+COMMAND = [sys.executable, "-m", "itk_lbr"]
+SPACING = (0.5, 0.75, 2.0)
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder_of_its_own(tmp_path, monkeypatch):
+    itk.ImageIOFactory  # noqa: B018 (load it before output is captured)
+    monkeypatch.chdir(tmp_path)
+
+
+def command(*arguments):
+    return main([*map(str, arguments), "--quiet"])
+
+
+def grey(shape, dtype):
+    return (40 + 60 * blobs(shape)).clip(0, 127).astype(dtype)
+
+
+def write(path, array, is_vector=False, oblique=False):
+    image = sitk.GetImageFromArray(array, is_vector)
+    d = image.GetDimension()
+    if oblique:
+        image.SetSpacing(SPACING[:d])
+        image.SetOrigin((3, -4, 5)[:d])
+        image.SetDirection(rotation(d).ravel())
+    sitk.WriteImage(image, str(path))
+    return sitk.ReadImage(str(path))
+
+
+def check_output(given, path, **settings):
+    result = sitk.ReadImage(str(path))
+    assert result.GetPixelID() == given.GetPixelID()
+    for part in "Size", "Spacing", "Origin", "Direction":
+        assert getattr(result, "Get" + part)() == pytest.approx(
+            getattr(given, "Get" + part)(), abs=1e-5
+        )
+    expected = sitk.GetArrayFromImage(enhance(given, **settings))
+    np.testing.assert_array_equal(sitk.GetArrayFromImage(result), expected)
+
+
+def failure(capfd, *arguments):
+    """The one line that a failing command prints. It must leave the folder as it was."""
+    before = {path: path.is_file() and path.read_bytes() for path in Path().iterdir()}
+    capfd.readouterr()
+    try:
+        assert command(*arguments) == 1
+    except SystemExit as stop:
+        assert stop.code == 2
+    (line,) = capfd.readouterr().err.splitlines()
+    assert {path: path.is_file() and path.read_bytes() for path in Path().iterdir()} == before
+    return line
+
+
+@pytest.mark.parametrize("extension", ["nii", "nii.gz", "nrrd", "nhdr", "mha", "mhd", "vtk"])
+@pytest.mark.parametrize("dtype", ["u1", "i1", "i2", "u2", "i4", "u4", "i8", "f4", "f8"])
+def test_volumes_keep_type_and_geometry(extension, dtype, capfd):
+    given = write(f"in.{extension}", grey((6, 9, 11), dtype), oblique=True)
+    capfd.readouterr()
+    assert command(f"in.{extension}", f"out.{extension}", "--enhancement", "ceed") == 0
+    assert capfd.readouterr().err == ""
+    check_output(given, f"out.{extension}", enhancement="cEED")
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "dtype"),
+    [
+        ("a.png", (20, 22), "u2"),
+        ("a.png", (20, 22, 3), "u1"),
+        ("a.png", (20, 22, 3), "u2"),
+        ("a.tif", (6, 20, 22), "u2"),
+        ("a.tiff", (6, 20, 22), "f4"),
+        ("a.tif", (6, 20, 22, 3), "u1"),
+        ("a.nrrd", (6, 20, 22, 5), "f4"),
+        ("a.nii", (6, 20, 22, 3), "i4"),
+        ("a.mha", (20, 22, 2), "f8"),
+        ("a.hdr", (6, 20, 22), "i2"),
+    ],
+)
+def test_pictures_and_vectors(name, shape, dtype):
+    given = write(name, grey(shape, dtype), is_vector=shape[-1] < 10)
+    assert command(name, "out-" + name) == 0
+    check_output(given, "out-" + name)
+
+
+@pytest.mark.parametrize("mode", ["L", "LA", "RGBA", "P", "PA"])
+def test_png_modes(mode):
+    picture = Image.fromarray(grey((20, 22, 4), "u1") * 2)
+    picture = (
+        picture.quantize(9) if mode == "PA" else picture.convert("RGB" if mode == "P" else mode)
+    )
+    (picture.quantize(9) if mode == "P" else picture).save("in.png")
+    plain = {"P": "RGB", "PA": "RGBA"}.get(mode, mode)
+    assert command("in.png", "out.png") == 0
+    given, result = Image.open("in.png").convert(plain), Image.open("out.png")
+    expected = enhance(np.atleast_3d(given), channel_axis=-1, has_alpha="A" in mode)
+    assert result.mode == plain
+    np.testing.assert_array_equal(np.atleast_3d(result), expected)
+
+
+def test_jpeg():
+    given = write("in.jpg", grey((40, 42), "u1"))
+    assert command("in.jpg", "out.jpeg", "--enhancement", "cEED") == 0
+    expected = sitk.GetArrayFromImage(enhance(given, enhancement="cEED"))
+    assert error(np.asarray(Image.open("out.jpeg")), expected) < 0.1
+
+
+@pytest.mark.parametrize("extension", ["NII.GZ", "Nii", "MHA", "MHD", "NRRD", "TIF", "HDR"])
+def test_upper_case_spaces_and_accents(extension):
+    Path("mes données").mkdir()
+    given = write("in.mha", grey((6, 9, 11), "i2"))
+    odd = f"mes données/crâne v1.2.{extension}"
+    assert command("in.mha", odd, "--diffusion-time", 0) == 0 and Path(odd).exists()
+    assert command(odd, "out.nrrd") == 0
+    check_output(given, "out.nrrd")
+
+
+def test_a_real_mri():
+    assert command(ANATOMICAL, "out.nii.gz", "--enhancement", "cEED", "--lambda", 0.02) == 0
+    given, result = nibabel.load(ANATOMICAL), nibabel.load("out.nii.gz")
+    np.testing.assert_allclose(result.affine, given.affine, atol=1e-5)
+    check_output(sitk.ReadImage(ANATOMICAL), "out.nii.gz", enhancement="cEED", lambda_=0.02)
+
+
+@pytest.mark.parametrize("frames", [1, 3])
+@pytest.mark.parametrize("name", ["in.nii", "in.nii.gz"])
+def test_a_series_with_a_nan_background_goes_frame_by_frame(name, frames):
+    series, affine = blobs((11, 9, 8, frames)), np.diag([*SPACING, 1])
+    series[:3], series[5, 5, 5] = np.nan, np.inf
+    nibabel.save(nibabel.Nifti1Image(series, affine), name)
+    assert command(name, "out.nii") == 0
+    result = nibabel.load("out.nii")
+    assert result.shape == series.shape and np.allclose(result.affine, affine)
+    for k in range(frames):
+        expected = enhance(series[..., k].T, spacing=SPACING[::-1]).T
+        np.testing.assert_array_equal(result.dataobj[..., k], expected)
+
+
+def test_scaled_nifti_keeps_its_values():
+    image = nibabel.Nifti1Image(grey((11, 9, 8), "i2"), np.eye(4))
+    image.header.set_slope_inter(0.5, -7)
+    nibabel.save(image, "in.nii")
+    assert command("in.nii", "out.nii") == 0
+    assert (
+        error(nibabel.load("out.nii").get_fdata(), enhance(nibabel.load("in.nii").get_fdata()))
+        < 1e-5
+    )
+
+
+def test_mask_and_output_type(capfd):
+    given = write("in.nrrd", grey((6, 9, 11), "u1"), oblique=True)
+    mask = write("mask.nii", (blobs((6, 9, 11), seed=2) > 0.5).astype("u1"), oblique=True)
+    assert command("in.nrrd", "out.nrrd", "--mask", "mask.nii", "--output-type", "float32") == 0
+    check_output(sitk.Cast(given, sitk.sitkFloat32), "out.nrrd", mask=mask)
+    write("small.nii", np.ones((6, 9, 10), "u1"))
+    assert "(6, 9, 10)" in failure(capfd, "in.nrrd", "out.nrrd", "--mask", "small.nii")
+
+
+def write_series(folder, volume, uid):
+    Path(folder).mkdir(exist_ok=True)
+    for k, pixels in enumerate(volume):
+        data = pydicom.Dataset()
+        data.SOPClassUID, data.SOPInstanceUID = pydicom.uid.CTImageStorage, f"{uid}.{k + 1}"
+        data.SeriesInstanceUID, data.Modality = uid, "CT"
+        data.set_pixel_data(pixels, "MONOCHROME2", 16, generate_instance_uid=False)
+        data.ImageOrientationPatient = [0, 1, 0, 0, 0, -1]
+        data.ImagePositionPatient, data.PixelSpacing = [10 - 2.5 * k, 1, 2], [0.5, 0.75]
+        data.RescaleSlope, data.RescaleIntercept = 1, -1024
+        data.save_as(f"{folder}/{uid}-{k * 5 % len(volume)}", enforce_file_format=True)
+
+
+def test_a_dicom_folder(capfd):
+    write_series("scan", grey((7, 10, 12), "u2"), "1.2.3")
+    given = sitk.ReadImage(sitk.ImageSeriesReader.GetGDCMSeriesFileNames("scan"))
+    assert command("scan", "out.nrrd") == 0
+    check_output(given, "out.nrrd")
+
+    write_series("scan", grey((3, 10, 12), "u2"), "1.2.4")
+    assert "1.2.3 (7 files), 1.2.4 (3 files)" in failure(capfd, "scan", "out.nrrd")
+    assert command("scan", "out.nii", "--series", "1.2.3") == 0
+    check_output(given, "out.nii")
+
+    Path("scan/1.2.3-3").unlink()
+    assert command("scan", "out.nii", "--series", "1.2.3") == 0
+    assert "is one missing" in capfd.readouterr().err
+    last = Path("scan/1.2.3-0")
+    last.write_bytes(last.read_bytes()[:-50])
+    assert "1.2.3-0" in failure(capfd, "scan", "out.nii", "--series", "1.2.3")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method(method):
+    write("in.mha", blobs((20, 22)))
+    name = method.replace("-", "_")
+    function = next(
+        getattr(itk_lbr, name + end)
+        for end in ("_diffusion", "_denoising", "")
+        if hasattr(itk_lbr, name + end)
+    )
+    assert command("in.mha", "out.mha", "--method", method) == 0
+    np.testing.assert_array_equal(
+        sitk.GetArrayFromImage(sitk.ReadImage("out.mha")), function(blobs((20, 22)))
+    )
+
+
+@pytest.mark.parametrize(
+    "extension", ["nii", "nii.gz", "nrrd", "mha", "vtk", "tif", "png", "jpg", "bmp", "gipl", "mrc"]
+)
+@pytest.mark.parametrize("kept", [0, 0.02, 0.6, 0.97])
+def test_a_truncated_file(extension, kept, capfd):
+    path = Path(f"in.{extension}")
+    write(path, grey((60, 70) if extension in ("png", "jpg", "bmp") else (5, 30, 32), "u1"))
+    path.write_bytes(path.read_bytes()[: int(kept * path.stat().st_size)])
+    assert f"cannot read {path}" in failure(capfd, path, "out.nrrd")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("none.nii out.nii", "none.nii does not exist"),
+        ("in.nii nowhere/out.nii", "nowhere does not exist"),
+        ("in.nii in.nii", "harm the input"),
+        ("in.nii out.xyz", "no format"),
+        ("in.nii out.png", "float32"),
+        ("in.nii out.png --output-type uint8", "cannot hold a 3D image"),
+        ("in.nii out.tif --output-type float64", "float64"),
+        ("in.nii out.nii --lambda -1", "--lambda: must be a finite number above 0"),
+        ("in.nii out.nii --lambda 0,02", "not '0,02'"),
+        ("in.nii out.nii --enhancement best", "CED, cCED, EED, cEED, Isotropic"),
+        ("in.nii out.nii --weight 1", "--diffusion-time"),
+        ("in.nii out.nii --method magic", "perona-malik"),
+        ("in.nii out.nii --diffusion-time 1e12", "lower the diffusion time"),
+        ("in.nii out.nii --spacing 1 1 1", "plain Zarr"),
+        ("complex.nii out.nii", "complex"),
+        ("preview in.nii out.nii", ".png"),
+    ],
+)
+def test_mistakes_take_one_line_and_leave_the_output_whole(arguments, message, capfd):
+    for name in "in.nii", "out.nii":
+        write(name, blobs((5, 9, 11)))
+    write("complex.nii", np.ones((5, 9, 11), np.complex64))
+    assert message in failure(capfd, *arguments.split())
+
+
+def test_a_write_that_falls_short_is_noticed(capfd, monkeypatch):
+    write("in.nii", blobs((9, 20, 22)))
+    Path("out.nii").write_text("earlier")
+    real = image_files._write
+
+    def on_a_full_disk(volume, path):
+        real(volume, path)
+        os.truncate(path, min(path.stat().st_size, 2000))
+
+    monkeypatch.setattr(image_files, "_write", on_a_full_disk)
+    assert "cannot write" in failure(capfd, "in.nii", "out.nii")
+
+
+def test_lost_geometry_draws_a_warning(capfd):
+    write("in.nrrd", grey((20, 22), "u1"), oblique=True)
+    assert command("in.nrrd", "out.png") == 0
+    assert "does not keep the spacing, origin and direction" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("shape", [(300, 420), (40, 50, 60), (30, 33, 3), (1, 1)])
+def test_preview(shape):
+    write("in.mha", blobs(shape), is_vector=shape[-1] == 3)
+    assert command("preview", "in.mha", "sheet.png", "--lambdas", 0.01, 0.05) == 0
+    assert Image.open("sheet.png").width == 3 * 296 + 8
+
+
+def test_the_preview_shows_what_the_whole_image_will_give():
+    image = blobs((400, 400))
+    image[:20, :20] += 5  # a strong edge, far outside the crop
+    write("in.mha", image)
+    flags = "--enhancement cEED --lambda 0.001 --size 96"
+    assert command("preview", "in.mha", "sheet.png", *flags.split()) == 0
+    tile = np.asarray(Image.open("sheet.png"))[56:344:3, 304:592:3, 0]
+    low, high = np.percentile(image[152:248, 152:248], [0.5, 99.5])
+    whole = enhance(image, enhancement="cEED", lambda_=0.001, diffusion_time=3)[152:248, 152:248]
+    assert error(tile, 255 * ((whole - low) / (high - low)).clip(0, 1)) < 0.02
+
+
+def test_help_gives_the_papers_ranges_and_loads_nothing_heavy():
+    arguments = [sys.executable, "-X", "importtime", *COMMAND[1:], "--help"]
+    done = subprocess.run(arguments, capture_output=True, encoding="utf-8", check=True)
+    text = " ".join(done.stdout.split())
+    assert all(part in text for part in ("0.5 to 5", "0.001", "2 to 10", "0.5 to 3", "2 to 4"))
+    loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert not loaded & {"itk", "numba", "dask", "PIL"}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_first_run_on_a_terminal(tmp_path):
+    write("in.mha", blobs((20, 22)))
+    reader, terminal = os.openpty()
+    subprocess.run(
+        [*COMMAND, "in.mha", "out.mha", "--method", "perona-malik"],
+        stderr=terminal,
+        env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "empty")},
+        check=True,
+    )
+    os.close(terminal)
+    shown = b""
+    with contextlib.suppress(OSError), open(reader, "rb", buffering=0) as screen:
+        while part := screen.read(4096):
+            shown += part
+    assert shown.count(b"compiling") == 1 and b"####] 100%" in shown
