@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from . import LANES
 from .jit import helper, kernel
-from .memory import get, load, local, prefetch, put, store
+from .memory import address, before, get, load, local, prefetch, put, store
 from .selling import FLAGS, NO_AHEAD, NO_BEHIND
-from .simd import ALL_LANES, Pack, bits, convert, first_lane, full, ramp, reinterpret, where
+from .simd import ALL_LANES, Pack, bits, convert, first_lane, full, lowest_bit, ramp, reinterpret, where
 
 Box = tuple[int, int, int, int]  # `count` runs of `length` pixels: start, length, count, stride
 
@@ -40,89 +40,108 @@ def _unflag(stored: Pack) -> tuple[Pack, Pack, Pack]:
 
 
 @helper
-def _decode(
-    weights: NDArray, x: int, dt: float, d: int, corners: Any, ends: Any, values: Any
-) -> bool:
-    """Unpack the stencils at `x`. For each term, `values` gets dt times the weight, and `ends` the
-    distances ahead and behind, 0 for a dropped edge. Returns whether all lanes have the same ends.
+def _flow(u: Any, out: NDArray, x: int, e: int, weight: Pack, used: Pack) -> Pack:
+    """Serve the far ends of parallel edges, in the lanes `used`. Returns what the near ends gain."""
+    if u is None:
+        flux = where(used, weight, 0)
+        store(out, x + e, load(out, x + e) + flux)
+        return flux
+    flux = where(used, weight * (load(u, x + e) - load(u, x)), 0)
+    store(out, x + e, load(out, x + e) - flux)
+    return flux
+
+
+@helper
+def _by_offset(
+    weights: NDArray, corners: Any, d: int, dt: float, u: Any, out: NDArray, x: int, stop: int
+) -> None:
+    """Serve a pack one distinct offset at a time: fast where neighbours share their stencils.
+
+    The idle lanes write back what they read, up to fifteen pixels to either side of an edge's end.
     """
-    k, alike = 0, ramp() >= 0
+    gain, k = full(out, 0), 0
     for i in range(d):
         for j in range(i + 1, d + 1):
             weight, has_ahead, has_behind = _unflag(load(weights[k], x))
             e = load(corners, i * LANES) - load(corners, j * LANES)
-            ahead, behind = where(has_ahead, e, 0), where(has_behind, 0 - e, 0)
-            store(values, k * LANES, weight * dt)
-            store(ends, 2 * k * LANES, ahead)
-            store(ends, (2 * k + 1) * LANES, behind)
-            alike = alike & (ahead == first_lane(ahead)) & (behind == first_lane(behind))
+            waiting = bits((has_ahead | has_behind) & before(x, stop))
+            while waiting:
+                lane = lowest_bit(waiting)
+                common = get(corners, i * LANES + lane) - get(corners, j * LANES + lane)
+                same = (e == common) & before(x, stop)
+                waiting &= ~bits(same)
+                if bits(same & has_ahead):
+                    gain += _flow(u, out, x, common, weight * dt, same & has_ahead)
+                if bits(same & has_behind):
+                    gain += _flow(u, out, x, -common, weight * dt, same & has_behind)
             k += 1
-    return bits(alike) == ALL_LANES
-
-
-@helper
-def _flow_together(u: Any, out: NDArray, x: int, terms: int, ends: Any, values: Any) -> None:
-    """Sixteen pixels whose edges are parallel, as in any flat or evenly oriented region."""
-    gain = full(out, 0)
-    for k in range(2 * terms):
-        y, weight = x + get(ends, k * LANES), load(values, k // 2 * LANES)
-        if y == x:
-            continue
-        if u is None:
-            store(out, y, load(out, y) + weight)
-            gain += weight
-        else:
-            flux = weight * (load(u, x) - load(u, y))
-            store(out, y, load(out, y) + flux)
-            gain -= flux
     store(out, x, load(out, x) + gain)
 
 
 @helper
-def _flow_singly(
-    u: Any, out: NDArray, x: int, lanes: int, terms: int, ends: Any, values: Any
+def _is_uniform(weights: NDArray, corners: Any, d: int, x: int) -> bool:
+    """Whether all lanes have the same edges, so that `_by_offset` has no idle lane."""
+    alike = ramp() >= 0
+    for i in range(d):
+        corner = load(corners, i * LANES)
+        alike = alike & (corner == first_lane(corner))
+    if bits(alike) != ALL_LANES:
+        return False
+    for k in range(d * (d + 1) // 2):
+        flags = reinterpret(load(weights[k], x)) & FLAGS
+        alike = alike & (flags == first_lane(flags))
+    return bits(alike) == ALL_LANES
+
+
+@helper
+def _by_pixel(
+    weights: NDArray, corners: Any, dt: float, u: Any, out: NDArray, x: int, stop: int
 ) -> None:
-    """Pixel by pixel, without a branch: a dropped edge leads back to its pixel and moves nothing."""
-    for lane in range(lanes):
-        here = x + lane
-        kept = get(out, here)
-        if u is not None:
-            grey = get(u, here)
-        for k in range(terms):
-            ahead = here + get(ends, 2 * k * LANES + lane)
-            behind = here + get(ends, (2 * k + 1) * LANES + lane)
-            weight = get(values, k * LANES + lane)
+    """Serve a pack of voxels without a branch: a dropped edge leads back to its own voxel."""
+    ends, values = local(corners), local(weights)
+    own, k = full(out, 0), 0
+    for i in range(3):
+        for j in range(i + 1, 4):
+            weight, has_ahead, has_behind = _unflag(load(weights[k], x))
+            e = load(corners, i * LANES) - load(corners, j * LANES)
+            store(values, k * LANES, weight * dt)
+            store(ends, 2 * k * LANES, where(has_ahead, ramp() + e, ramp()))
+            store(ends, (2 * k + 1) * LANES, where(has_behind, ramp() - e, ramp()))
             if u is None:
-                put(out, ahead, get(out, ahead) + weight)
-                put(out, behind, get(out, behind) + weight)
-            else:
-                forth, back = grey - get(u, ahead), grey - get(u, behind)
-                put(out, ahead, get(out, ahead) + weight * forth)
-                put(out, behind, get(out, behind) + weight * back)
-                kept -= weight * (forth + back)
+                own += where(has_ahead, weight, 0) + where(has_behind, weight, 0)
+            k += 1
+    if u is None:
+        store(values, 6 * LANES, own)
+    target = address(out, x)
+    for lane in range(min(LANES, stop - x)):
+        kept = get(target, lane)
         if u is None:
-            kept += get(values, terms * LANES + lane)
-        put(out, here, kept)
+            kept += get(values, 6 * LANES + lane)
+        else:
+            grey = get(address(u, x), lane)
+        for k in range(6):
+            ahead, behind = get(ends, 2 * k * LANES + lane), get(ends, (2 * k + 1) * LANES + lane)
+            w = get(values, k * LANES + lane)
+            if u is None:
+                put(target, ahead, get(target, ahead) + w)
+                put(target, behind, get(target, behind) + w)
+            else:
+                forth, back = grey - get(address(u, x), ahead), grey - get(address(u, x), behind)
+                put(target, ahead, get(target, ahead) + w * forth)
+                put(target, behind, get(target, behind) + w * back)
+                kept -= w * (forth + back)
+        put(target, lane, kept)  # which also undoes what the dropped edges added
 
 
 @helper
-def _add_own_weights(terms: int, ends: Any, values: Any) -> None:
-    """Append to `values` each pixel's sum over the edges that it owns."""
-    own = full(values, 0)
-    for k in range(2 * terms):
-        own += where(load(ends, k * LANES) == 0, 0, load(values, k // 2 * LANES))
-    store(values, terms * LANES, own)
-
-
-@helper
-def _fetch_front(planes: NDArray, x: int, strides: tuple[int, ...]) -> None:
+def _fetch_front(plane: NDArray, x: int, strides: tuple[int, ...]) -> None:
     """Ask for the rows that edges are about to reach: no processor can guess these."""
     front = x + _TYPICAL_REACH * strides[-2]
     if len(strides) == 2:
-        prefetch(planes, front)
+        prefetch(plane, front)
     else:
         for layer in range(-_TYPICAL_REACH, _TYPICAL_REACH + 1):
-            prefetch(planes, front + layer * strides[0])
+            prefetch(plane, front + layer * strides[0])
 
 
 @kernel
@@ -135,33 +154,31 @@ def exchange(
     out: NDArray,
     box: Box,
 ) -> None:
-    """Add dt L u to `out`, for the edges owned by `box`. With `u` None, add L's diagonal."""
+    """Add dt L u to the plane `out`, for the edges that `box` owns. With `u` None, add L's diagonal.
+
+    In 2D a pack has few distinct offsets. In 3D it has so many that pixel by pixel is faster.
+    """
     d = len(strides)
-    terms = d * (d + 1) // 2
-    corners, ends, values = local(ramp()), local(ramp()), local(weights)
+    corners = local(ramp())
     start, length, count, stride = box
-    for first in range(start, start + count * stride, stride):
-        stop = first + length
-        for x in range(first, stop, LANES):
+    for run in range(count):
+        stop = start + run * stride + length
+        for x in range(stop - length, stop, LANES):
             soon = x + _LOOK_AHEAD + (stride - length if x + _LOOK_AHEAD >= stop else 0)
-            for k in range(terms):
+            for k in range(d * (d + 1) // 2):
                 prefetch(weights[k], soon)
-            if x // LANES % 4 == 0:
+            if x & 3 * LANES == 0:
                 for k in range(d * d):
                     prefetch(offsets[k], soon)
+            _fetch_front(out, soon, strides)
+            if u is not None:
+                _fetch_front(u, soon, strides)
 
             _flatten(offsets, x, strides, corners)
-            parallel = _decode(weights, x, dt, d, corners, ends, values) and x + LANES <= stop
-            if u is None:
-                _add_own_weights(terms, ends, values)
-            for plane in range(0, out.size, out.shape[1]):
-                _fetch_front(out, plane + soon, strides)
-                if u is not None:
-                    _fetch_front(u, plane + soon, strides)
-                if parallel:
-                    _flow_together(u, out, plane + x, terms, ends, values)
-                else:
-                    _flow_singly(u, out, plane + x, min(LANES, stop - x), terms, ends, values)
+            if d == 2 or (x + LANES <= stop and _is_uniform(weights, corners, d, x)):
+                _by_offset(weights, corners, d, dt, u, out, x, stop)
+            else:
+                _by_pixel(weights, corners, dt, u, out, x, stop)
 
 
 @kernel

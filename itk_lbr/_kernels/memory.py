@@ -28,6 +28,14 @@ def _pack_address(context: Any, builder: Any, array: Any, value: Any, index: Any
 
 
 @intrinsic
+def address(typer: Any, array: Any, index: Any) -> Any:
+    """The array from `index` on, for `get` and `put`. Negative indices lead back from there."""
+    return types.CPointer(array.dtype)(array, _INDEX), lambda context, builder, _, values: _address(
+        context, builder, array, *values
+    )
+
+
+@intrinsic
 def get(typer: Any, array: Any, index: Any) -> Any:
     """The value at `index`, without the cost of Python's negative indices."""
     return array.dtype(array, _INDEX), lambda context, builder, _, values: builder.load(

@@ -26,6 +26,7 @@ from .simd import (
     by_precision,
     convert,
     full,
+    in_range,
     largest,
     maximum,
     minimum,
@@ -146,16 +147,14 @@ def _reduce_for(d: Any, corners: Any, axes: Any) -> Any:
 
 
 @helper
-def _locate(x: int, shape: tuple[int, ...], position: Any) -> None:
-    """Write the coordinates of the pack at `x`, one pack per axis."""
-    rest, carry = x, ramp()
+def _move_on(position: Any, shape: tuple[int, ...], pixels: Pack) -> None:
+    """Advance the coordinates in `position`, one pack per axis, by a few pixels."""
+    carry = pixels
     for axis in range(len(shape) - 1, -1, -1):
-        n = shape[axis]
-        coordinate, carry = carry + rest % n, full(carry, 0)
-        rest //= n
-        while axis and bits(coordinate >= n):
-            carry = where(coordinate >= n, carry + 1, carry)
-            coordinate = where(coordinate >= n, coordinate - n, coordinate)
+        coordinate, carry = load(position, axis * LANES) + carry, full(carry, 0)
+        while axis and bits(coordinate >= shape[axis]):
+            carry = where(coordinate >= shape[axis], carry + 1, carry)
+            coordinate = where(coordinate >= shape[axis], coordinate - shape[axis], coordinate)
         store(position, axis * LANES, coordinate)
 
 
@@ -169,15 +168,19 @@ def decompose(
     start: int,
     stop: int,
 ) -> int:
-    """Turn positive definite tensors into stencils, and raise `reach` to the longest edges.
+    """Turn positive definite tensors into stencils, and set `reach` to the longest edges.
 
     Returns `stop` when done. It returns sooner, at the first pack it has not touched, if that
     needs a wider type for `offsets`, and returns -1 - x if the pack at x cannot be reduced.
     """
     d = len(shape)
     weights, corners, position, longest = local(planes), local(reach), local(reach), local(reach)
-    for axis in range(d):
+    rest = start
+    for axis in range(d - 1, -1, -1):
         store(longest, axis * LANES, full(reach, 0))
+        store(position, axis * LANES, full(reach, rest % shape[axis]))
+        rest //= shape[axis]
+    _move_on(position, shape, ramp())
     for x in range(start, stop, LANES):
         size = load(planes[0], x) + load(planes[d], x) + load(planes[len(planes) - 1], x)
         used, k = before(x, stop) & (size > _NEGLIGIBLE), 0
@@ -200,7 +203,6 @@ def decompose(
             stop = x
             break
 
-        _locate(x, shape, position)
         k = 0
         for i in range(d):
             for j in range(i + 1, d + 1):
@@ -211,14 +213,15 @@ def decompose(
                         corners, (3 * j + axis) * LANES
                     )
                     at = load(position, axis * LANES)
-                    ahead = ahead & (at + e >= 0) & (at + e < shape[axis])
-                    behind = behind & (at - e >= 0) & (at - e < shape[axis])
-                    length = where(weight > 0, minimum(abs(e), shape[axis] - 1), 0)
+                    ahead = ahead & in_range(at + e, shape[axis])
+                    behind = behind & in_range(at - e, shape[axis])
+                    length = where(weight > 0, abs(e), 0)
                     store(longest, axis * LANES, maximum(load(longest, axis * LANES), length))
                 word = reinterpret(weight) & ~FLAGS
                 word = where(ahead, word, word | NO_AHEAD)
                 store(planes[k], x, reinterpret(where(behind, word, word | NO_BEHIND)))
                 k += 1
+        _move_on(position, shape, full(reach, LANES))
     for axis in range(d):
-        reach[axis] = max(reach[axis], largest(load(longest, axis * LANES)))
+        reach[axis] = min(largest(load(longest, axis * LANES)), shape[axis] - 1)
     return stop

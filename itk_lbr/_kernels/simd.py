@@ -133,6 +133,10 @@ def maximum(a: Pack, b: Pack) -> Pack:
     """The larger value in each lane; `b` where either is NaN."""
 
 
+def in_range(a: Pack, stop: int) -> Pack:
+    """Where 0 <= a < stop, for integers."""
+
+
 def sqrt(a: Pack) -> Pack:
     """The square root of each lane."""
 
@@ -149,6 +153,7 @@ _binary([operator.lt], *_comparison("<"), mask=True)
 _binary([operator.gt], *_comparison(">"), mask=True)
 _binary([operator.ge], *_comparison(">="), mask=True)
 _binary([operator.eq], *_comparison("=="), mask=True)
+_binary([in_range], None, lambda builder, a, b: builder.icmp_unsigned("<", a, b), mask=True)
 _binary([minimum], *_choice("<"))
 _binary([maximum], *_choice(">"))
 _unary(operator.neg, lambda builder, a, dtype: builder.fneg(a))
@@ -186,6 +191,14 @@ def bits(typer: Any, mask: Any) -> Any:
     """A mask as an integer, with bit i set where it holds in lane i."""
     return types.int64(mask), lambda context, builder, _, values: builder.zext(
         builder.bitcast(values[0], ir.IntType(LANES)), ir.IntType(64)
+    )
+
+
+@intrinsic
+def lowest_bit(typer: Any, integer: Any) -> Any:
+    """The position of the lowest set bit."""
+    return types.int64(types.int64), lambda context, builder, _, values: builder.cttz(
+        values[0], cgutils.true_bit
     )
 
 

@@ -99,7 +99,7 @@ class TotalVariationDenoising(_TotalVariation):
         unit = work.unit * grid.length
         weight = self.weight / unit if self.noise_sigma is None else self.noise_sigma / work.unit
         if weight and work.extent:
-            u, p = grid.planes(len(work.u)), grid.planes(grid.ndim * len(work.u))
+            u, p = grid.planes(len(work.u)), grid.zeros(grid.ndim * len(work.u))
             if self.noise_sigma is None:
                 iterations = self.minimise(work, weight, u, p, work.report)
             else:
@@ -167,7 +167,7 @@ class TotalVariationFlow(_TotalVariation):
         grid, steps = work.grid, self.number_of_time_steps
         refuse_endless(steps, grid, "lower NumberOfTimeSteps")
         weight = self.diffusion_time / steps / work.unit / grid.length
-        u, p = grid.planes(len(work.u)), grid.planes(grid.ndim * len(work.u))
+        u, p = grid.planes(len(work.u)), grid.zeros(grid.ndim * len(work.u))
         for step in range(steps if weight else 0):
 
             def report(share: float, step: int = step) -> None:

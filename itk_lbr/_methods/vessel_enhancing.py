@@ -84,7 +84,7 @@ class VesselEnhancing(NonLinear):
         contrast = self._with_contrast(work).contrast
         assert contrast is not None
         gain = min(representable(work.unit / contrast), 1e9) * (1 if self.bright_object else -1)
-        rule, best = (self.omega, self.epsilon, self.sensitivity), work.grid.planes(1)[0]
+        rule, best = (self.omega, self.epsilon, self.sensitivity), work.grid.zeros(1)[0]
         keep = partial(kernels.vessels.keep_best, work.grid.shape, rule, best, planes)
         self._each_hessian(work, gain, keep)
 

@@ -12,25 +12,28 @@ from .._kernels import LANES
 Range = tuple[int, int]
 
 TASK_PIXELS = 2**16  # enough to hide the cost of a call, few enough to stay in cache
-_CACHE_LINE = 64
+_CACHE_LINE, _PAGE = 64, 4096
 
 
 def split(total: int, step: int) -> list[Range]:
     return [(start, min(start + step, total)) for start in range(0, total, step)]
 
 
-def allocate(count: int, pixels: int, dtype: DTypeLike, margin: int = LANES) -> NDArray:
-    """`count` zeroed planes, each with room for a whole pack after its last pixel.
+def allocate(count: int, pixels: int, dtype: DTypeLike, margin: int = LANES, shift: int = 0) -> NDArray:
+    """`count` planes that are zero after their last pixel, for at least a pack, and unset before.
 
     Kernels may read, but not use, `margin` values before the first plane and after the last.
+    The first begins `shift` bytes into a page.
     """
     item = np.dtype(dtype).itemsize
-    # An odd number of lines, well away from a power of two, keeps planes in different cache sets.
+    # Each plane begins five lines further into a page, so that they use different cache sets.
     lines = -(-(pixels + LANES) * item // _CACHE_LINE)
     pitch = (lines + (5 - lines) % 64) * _CACHE_LINE // item
-    memory = np.zeros(count * pitch + 2 * margin + _CACHE_LINE, dtype)
-    start = margin + -(memory.ctypes.data + margin * item) % _CACHE_LINE // item
-    return memory[start : start + count * pitch].reshape(count, pitch)
+    memory = np.empty(count * pitch + 2 * margin + _PAGE // item, dtype)
+    start = margin + (shift - memory.ctypes.data - margin * item) % _PAGE // item
+    planes = memory[start : start + count * pitch].reshape(count, pitch)
+    planes[:, pixels:] = 0
+    return planes
 
 
 @dataclass(frozen=True)
@@ -79,10 +82,15 @@ class Grid:
         group = -(-LANES // rows)
         return split(self.shape[0], max(pixels // self.strides[0] // group, 1) * group)
 
-    def planes(self, count: int, dtype: DTypeLike | None = None) -> NDArray:
-        """`count` zeroed images, laid flat. Kernels may read any pixel's 26 neighbours blindly."""
+    def planes(self, count: int, dtype: DTypeLike | None = None, shift: int = 0) -> NDArray:
+        """`count` unset images, laid flat. Kernels may read any pixel's 26 neighbours blindly."""
         margin = sum(self.strides) + LANES
-        return allocate(count, self.size, self.dtype if dtype is None else dtype, margin)
+        return allocate(count, self.size, self.dtype if dtype is None else dtype, margin, shift)
+
+    def zeros(self, count: int, dtype: DTypeLike | None = None) -> NDArray:
+        planes = self.planes(count, dtype)
+        planes[...] = 0
+        return planes
 
     def view(self, planes: NDArray) -> NDArray:
         """The same memory with the shape (count, *grid.shape), or of the grid for one plane."""

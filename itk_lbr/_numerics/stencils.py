@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _kernels as kernels
+from .._kernels import LANES
 from . import tiles
 from .grid import Grid, Range
 from .workspace import Workspace
@@ -66,14 +67,18 @@ class Stencils:
     def _exchange(self, dt: float, u: NDArray | None, out: NDArray) -> None:
         grid = self._work.grid
         source, target = None if u is None else grid.view(u), grid.view(out)
+        stencils = self.tensors, self._offsets, grid.strides, dt
 
         def exchange(tile: tiles.Tile) -> None:
-            if tile.prepares:
-                zone = (slice(None), *tile.prepares)
-                target[zone] = 0 if source is None else source[zone]
-            kernels.edges.exchange(self.tensors, self._offsets, grid.strides, dt, u, out, tile.box)
+            for c in range(len(out)):
+                if tile.prepares:
+                    target[c][tile.prepares] = 0 if source is None else source[c][tile.prepares]
+                kernels.edges.exchange(*stencils, None if u is None else u[c], out[c], tile.box)
 
-        self._work.pool.map(exchange, *tiles.schedule(grid.shape, self.reach))
+        # In 2D the kernel rewrites up to a pack beyond the pixels that it changes.
+        spill = -(-LANES // grid.shape[-1]) if grid.ndim == 2 else 0
+        reach = (self.reach[0] + spill, *self.reach[1:])
+        self._work.pool.map(exchange, *tiles.schedule(grid.shape, reach))
 
     def apply(self, dt: float, u: NDArray, out: NDArray) -> None:
         """out = u + dt L u"""

@@ -12,6 +12,8 @@ from functools import lru_cache
 
 from .grid import TASK_PIXELS
 
+_ENOUGH_TILES = 256
+
 
 @dataclass(frozen=True)
 class Tile:
@@ -36,8 +38,9 @@ def schedule(shape: tuple[int, ...], reach: tuple[int, ...]) -> tuple[list[Tile]
     """The tiles in order, and for each the earlier ones that it must wait for."""
     layers, rows, row = shape[0], math.prod(shape[1:-1]), shape[-1]
     reach_across = reach[1] if len(shape) == 3 else 0
-    wanted = -(-TASK_PIXELS // row)  # rows in a tile
-    across = _cuts(rows, max(2 * reach_across, 2 * math.isqrt(wanted)))
+    pixels = min(max(math.prod(shape) // _ENOUGH_TILES, TASK_PIXELS // 2), 4 * TASK_PIXELS)
+    wanted = -(-pixels // row)  # rows in a tile
+    across = _cuts(rows, max(2 * reach_across, math.isqrt(wanted)))
     down = _cuts(layers, max(2 * reach[0], wanted // across[1]))
 
     places = sorted(

@@ -74,7 +74,8 @@ class Workspace:
     @cached_property
     def spare(self) -> NDArray:
         """Planes like `u`, which any stage may overwrite."""
-        return self.grid.planes(len(self.u))
+        # Far from `u` within a page: a store delays later loads at the same offset in any page.
+        return self.grid.planes(len(self.u), shift=2304)
 
     def swap(self) -> None:
         """Make `spare` the current image."""
@@ -95,7 +96,7 @@ class Workspace:
     def links(self) -> NDArray:
         """Per pixel, bits 2k and 2k + 1 say whether it is joined to the next and the previous
         pixel along axis k. One test then serves for the image's border and for the mask's."""
-        plane = self.grid.planes(1, np.int8)[0]
+        plane = self.grid.zeros(1, np.int8)[0]
         links, shape = self.grid.view(plane), self.grid.shape
         inside = None if self.inside is None else self.grid.view(self.inside)
 

@@ -1,0 +1,102 @@
+"""How well the filters do their jobs."""
+
+import itertools
+from functools import partial
+
+import numpy as np
+from scipy import ndimage, spatial
+from skimage import data
+
+import itk_lbr
+
+from .measure import header, row, seconds_and_bytes
+from .workloads import noise
+
+
+def _psnr(result, clean):
+    return float(-10 * np.log10(np.mean((result - clean) ** 2)))
+
+
+def psnr():
+    """The drop-in before and after `SetEnhancement("cEED")`, at noise 0.1 on a range of 1."""
+    images = {
+        "camera": data.camera() / 255,
+        "Shepp-Logan": data.shepp_logan_phantom(),
+        "brick": data.brick() / 255,
+        "coins": data.coins() / 255,
+        "astronaut": data.astronaut().mean(-1) / 255,
+    }
+    grid = list(
+        itertools.product(
+            [3, 5, 7, 10, 14, 20, 28, 40, 56, 80], [0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5]
+        )
+    )
+    header(
+        "image",
+        "10 iterations, conductance 1",
+        "5, 3 (SimpleITK's defaults)",
+        "each at its best",
+        "and with any LBR setting",
+    )
+    for name, clean in images.items():
+        noisy = (clean + noise(clean.shape, 0.1)).astype(np.float32)
+
+        def score(enhancement, iterations, conductance, noisy=noisy, clean=clean):
+            result = itk_lbr.gradient_anisotropic_diffusion(
+                noisy,
+                enhancement=enhancement,
+                number_of_iterations=iterations,
+                conductance_parameter=conductance,
+            )
+            return _psnr(result, clean)
+
+        pairs = [
+            [
+                max(score(enhancement, *setting) for setting in settings)
+                for enhancement in (None, "cEED")
+            ]
+            for settings in ([(10, 1)], [(5, 3)], grid)
+        ]
+        enhance = partial(itk_lbr.coherence_enhancing_diffusion, noisy, enhancement="cEED")
+        free = max(
+            _psnr(enhance(diffusion_time=t, lambda_=c, noise_scale=s, feature_scale=f), clean)
+            for t, c, s, f in itertools.product(
+                [1, 1.5, 2.5, 4, 7], [0.005, 0.01, 0.02, 0.04, 0.08, 0.15], [0.5, 1], [0.5, 1, 2, 4]
+            )
+        )
+        pairs.append([pairs[-1][0], free])
+        row(
+            name,
+            *(f"{before:.1f} → {after:.1f} ({after - before:+.1f})" for before, after in pairs),
+        )
+
+
+def membranes(shape, cells):
+    """Bright walls between the cells of a Voronoi diagram."""
+    centres = np.random.default_rng(0).random((cells, 3)) * shape
+    distances = spatial.KDTree(centres).query(np.indices(shape).reshape(3, -1).T, 2)[0]
+    return np.exp(-(np.diff(distances).reshape(shape) ** 2) / 18).astype(np.float32)
+
+
+def edge_score(image, clean):
+    """The share of the clean image's strongest fifth of gradients found among the image's own."""
+
+    def edges(u):
+        size = ndimage.generic_gradient_magnitude(u, ndimage.sobel)
+        return size > np.quantile(size, 0.8)
+
+    return float(edges(image)[edges(clean)].mean())
+
+
+def family():
+    clean = membranes((94, 200, 200), 60)
+    noisy = clean + noise(clean.shape, 0.4)
+    itk_lbr.diamond_cell_diffusion(noisy[:9, :9, :9])
+    header("diamond cell, 200×200×94 membranes", "edges found, %", "s", "B/voxel")
+    row("noisy input", 100 * edge_score(noisy, clean), "", "")
+    for name, step in ("three steps of 0.1 (the defaults)", 0.1), ("three steps of 1", 1):
+        run = partial(
+            itk_lbr.diamond_cell_diffusion, noisy, diffusion_time=3 * step, time_step=step
+        )
+        time, memory = seconds_and_bytes(run)
+        row(name, 100 * edge_score(run(), clean), time, memory / noisy.size)
