@@ -35,6 +35,20 @@ print(
     f"Python {platform.python_version()},",
     ", ".join(f"{name} {version(name)}" for name in ("numba", "numpy", "itk")),
 )
+
+
+def ticks():
+    """The processor time used, and the time that a virtual machine's host gave to others."""
+    user, nice, system, *_, stolen = map(int, Path("/proc/stat").read_text().split()[1:9])
+    return user + nice + system, stolen
+
+
 for name in SECTIONS if "all" in chosen else chosen:
     print(f"\n## {name}\n", flush=True)
+    before = ticks()
     SECTIONS[name]()
+    used, stolen = (now - then for now, then in zip(ticks(), before, strict=True))
+    if stolen > 0.03 * used:
+        print(
+            f"\nThe host withheld {stolen / (used + stolen):.0%} of the processor: times are off."
+        )

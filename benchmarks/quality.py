@@ -4,7 +4,7 @@ import itertools
 from functools import partial
 
 import numpy as np
-from scipy import ndimage, spatial
+from scipy import ndimage, optimize, spatial
 from skimage import data
 
 import itk_lbr
@@ -100,3 +100,36 @@ def family():
         )
         time, memory = seconds_and_bytes(run)
         row(name, 100 * edge_score(run(), clean), time, memory / noisy.size)
+
+    print()
+    header(
+        "tube of radius, noise 0.2",
+        "contrast to noise: input",
+        "drop-in",
+        "vessel-enhancing",
+        "width, %: drop-in",
+        "vessel-enhancing",
+    )
+    for radius in 1.2, 2, 3:
+        row(radius, *_tube_scores(radius))
+
+
+def _tube_scores(radius):
+    """Both filters run to a diffusion time of 1."""
+    x = np.moveaxis(np.indices((64,) * 3), 0, -1) - 31.5
+    distance = np.linalg.norm(np.cross(x, np.array([2, 3, 6]) / 7), axis=-1)
+
+    def profile(r, height, sigma):
+        return height * np.exp(-(r**2) / (2 * sigma**2))
+
+    noisy = (profile(distance, 1, radius) + noise(distance.shape, 0.2)).astype(np.float32)
+    results = [
+        itk_lbr.gradient_anisotropic_diffusion(noisy, number_of_iterations=16),
+        itk_lbr.vessel_enhancing_diffusion(noisy),
+    ]
+    core, near = distance < radius / 2, distance < 5 * radius
+    ratios = [float((u[core].mean() - u[~near].mean()) / u[~near].std()) for u in [noisy, *results]]
+    widths = [
+        optimize.curve_fit(profile, distance[near], u[near], (1, radius))[0][1] for u in results
+    ]
+    return *ratios, *(100 * width / radius for width in widths)

@@ -19,8 +19,8 @@ SHAPE = (210, 190)
 
 @pytest.fixture(autouse=True)
 def small_blocks(tmp_path):
-    """Blocks as small as their halo, and scratch files where the test can see them."""
-    with dask.config.set({"itk-lbr.block-memory": 1, "temporary-directory": str(tmp_path)}):
+    """A dozen blocks or so, and scratch files where the test can see them."""
+    with dask.config.set({"itk-lbr.block-memory": "500kB", "temporary-directory": str(tmp_path)}):
         yield
 
 
@@ -68,6 +68,11 @@ def test_shapes(shape):
         return
     check(enhance, image, 33, spacing=spacing, enhancement="cEED")
     check(itk_lbr.structure_tensor, image, 33, spacing=spacing, rescale_for_unit_maximum_trace=True)
+
+
+def test_blocks_thinner_than_their_halo():
+    with dask.config.set({"itk-lbr.block-memory": 1}):
+        check(enhance, uneven((100, 110)), 10, diffusion_time=2, lambda_=0.005)
 
 
 def test_masks_holes_channels_and_integers():

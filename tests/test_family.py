@@ -267,7 +267,6 @@ def test_vessels_gain_contrast_to_noise_and_keep_their_width(d, radius):
     result = itk_lbr.vessel_enhancing_diffusion(noisy)
     steps = 2 ** (d + 1)  # the same diffusion time
     drop_in = itk_lbr.gradient_anisotropic_diffusion(noisy, number_of_iterations=steps)
-    print(contrast_to_noise(result), contrast_to_noise(drop_in), width(result), width(drop_in))
     assert contrast_to_noise(result) > 1.5 * contrast_to_noise(drop_in)
     assert width(result) == pytest.approx(radius, rel=0.15)
     dark = itk_lbr.vessel_enhancing_diffusion(-noisy, bright_object=False)

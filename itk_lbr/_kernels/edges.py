@@ -12,7 +12,18 @@ from . import LANES
 from .jit import helper, kernel
 from .memory import address, before, get, load, local, prefetch, put, store
 from .selling import FLAGS, NO_AHEAD, NO_BEHIND
-from .simd import ALL_LANES, Pack, bits, convert, first_lane, full, lowest_bit, ramp, reinterpret, where
+from .simd import (
+    ALL_LANES,
+    Pack,
+    bits,
+    convert,
+    first_lane,
+    full,
+    lowest_bit,
+    ramp,
+    reinterpret,
+    where,
+)
 
 Box = tuple[int, int, int, int]  # `count` runs of `length` pixels: start, length, count, stride
 

@@ -19,11 +19,13 @@ def split(total: int, step: int) -> list[Range]:
     return [(start, min(start + step, total)) for start in range(0, total, step)]
 
 
-def allocate(count: int, pixels: int, dtype: DTypeLike, margin: int = LANES, shift: int = 0) -> NDArray:
+def allocate(
+    count: int, pixels: int, dtype: DTypeLike, margin: int = LANES, shift: int = 0
+) -> NDArray:
     """`count` planes that are zero after their last pixel, for at least a pack, and unset before.
 
-    Kernels may read, but not use, `margin` values before the first plane and after the last.
-    The first begins `shift` bytes into a page.
+    There are `margin` more zeros before the first plane and after the last, for kernels that read
+    past the ends. The first begins `shift` bytes into a page.
     """
     item = np.dtype(dtype).itemsize
     # Each plane begins five lines further into a page, so that they use different cache sets.
@@ -32,7 +34,7 @@ def allocate(count: int, pixels: int, dtype: DTypeLike, margin: int = LANES, shi
     memory = np.empty(count * pitch + 2 * margin + _PAGE // item, dtype)
     start = margin + (shift - memory.ctypes.data - margin * item) % _PAGE // item
     planes = memory[start : start + count * pitch].reshape(count, pitch)
-    planes[:, pixels:] = 0
+    memory[:start] = planes[:, pixels:] = memory[start + count * pitch :] = 0
     return planes
 
 

@@ -1,0 +1,225 @@
+"""Edge-, coherence- and vessel-enhancing diffusion, as a 3D Slicer scripted module."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, Union
+
+import LBRDiffusionLib as lib
+import numpy as np
+import slicer
+import vtk
+from slicer import vtkMRMLLabelMapVolumeNode, vtkMRMLScalarVolumeNode, vtkMRMLVectorVolumeNode
+from slicer.i18n import tr as _
+from slicer.i18n import translate
+from slicer.parameterNodeWrapper import Choice, WithinRange, parameterNodeWrapper
+from slicer.ScriptedLoadableModule import (
+    ScriptedLoadableModule,
+    ScriptedLoadableModuleLogic,
+    ScriptedLoadableModuleTest,
+    ScriptedLoadableModuleWidget,
+)
+from slicer.util import VTKObservationMixin
+
+DENOISE = next(iter(lib.PRESETS))
+# Each has a widget and a label of its name in the .ui file.
+STARTING_VALUES = {
+    name: value
+    for preset in reversed(lib.PRESETS.values())
+    for name, value in preset.adjustable.items()
+}
+
+
+class LBRDiffusion(ScriptedLoadableModule):
+    def __init__(self, parent: Any) -> None:
+        ScriptedLoadableModule.__init__(self, parent)
+        self.parent.title = _("LBR Diffusion")
+        self.parent.categories = [translate("qSlicerAbstractCoreModule", "Filtering.Denoising")]
+        self.parent.dependencies = []
+        self.parent.contributors = ["The itk-lbr maintainers"]
+        self.parent.helpText = _(
+            "Removes noise while keeping edges, or enhances lines, sheets and vessels, by "
+            "anisotropic diffusion. Pick a preset, then adjust the diffusion time."
+        )
+        self.parent.acknowledgementText = _(
+            "The scheme is that of Mirebeau, Fehrenbach, Risser and Tobji, "
+            "Anisotropic Diffusion in ITK (2014)."
+        )
+
+
+# Slicer's parameter nodes are documented to take typing.Union.
+@parameterNodeWrapper
+class LBRDiffusionParameterNode:
+    """The user's choices, which are saved with the scene."""
+
+    inputVolume: Union[vtkMRMLScalarVolumeNode, vtkMRMLVectorVolumeNode, None]  # noqa: UP007
+    outputVolume: Union[vtkMRMLScalarVolumeNode, vtkMRMLVectorVolumeNode, None]  # noqa: UP007
+    maskVolume: Union[vtkMRMLLabelMapVolumeNode, vtkMRMLScalarVolumeNode, None]  # noqa: UP007
+    preset: Annotated[str, Choice(list(lib.PRESETS))] = DENOISE
+    diffusion_time: Annotated[float, WithinRange(0, 1000)] = STARTING_VALUES["diffusion_time"]
+    lambda_: Annotated[float, WithinRange(0.0001, 1)] = STARTING_VALUES["lambda_"]
+    noise_scale: Annotated[float, WithinRange(0, 50)] = STARTING_VALUES["noise_scale"]
+    feature_scale: Annotated[float, WithinRange(0, 50)] = STARTING_VALUES["feature_scale"]
+    sigma_minimum: Annotated[float, WithinRange(0.1, 50)] = STARTING_VALUES["sigma_minimum"]
+    sigma_maximum: Annotated[float, WithinRange(0.1, 50)] = STARTING_VALUES["sigma_maximum"]
+    bright_object: bool = STARTING_VALUES["bright_object"]
+
+
+class LBRDiffusionWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
+    def __init__(self, parent: Any = None) -> None:
+        ScriptedLoadableModuleWidget.__init__(self, parent)
+        VTKObservationMixin.__init__(self)
+        self._choices: Any = None
+        self._guiTag: Any = None
+        self._running = self._cancelled = False
+
+    def setup(self) -> None:
+        ScriptedLoadableModuleWidget.setup(self)
+        panel = slicer.util.loadUI(self.resourcePath("UI/LBRDiffusion.ui"))
+        self.layout.addWidget(panel)
+        self.ui = slicer.util.childWidgetVariables(panel)
+        panel.setMRMLScene(slicer.mrmlScene)
+        self.logic = LBRDiffusionLogic()
+
+        scene = slicer.mrmlScene
+        self.addObserver(scene, scene.StartCloseEvent, self.onSceneStartClose)
+        self.addObserver(scene, scene.EndCloseEvent, self.onSceneEndClose)
+        self.ui.presetComboBox.connect("activated(int)", self.onPresetChosen)
+        self.ui.applyButton.connect("clicked(bool)", self.onApply)
+        self.ui.cancelButton.connect("clicked(bool)", self.onCancel)
+        self.enter()
+
+    def cleanup(self) -> None:
+        self.onCancel()
+        self.removeObservers()
+
+    def enter(self) -> None:
+        self._follow(self.logic.getParameterNode())
+        if self._choices.inputVolume is None:
+            volumes = slicer.util.getNodesByClass("vtkMRMLScalarVolumeNode")
+            scalars = (node for node in volumes if node.GetClassName() == "vtkMRMLScalarVolumeNode")
+            self._choices.inputVolume = next(scalars, None)
+
+    def exit(self) -> None:
+        self._follow(None)
+
+    def onSceneStartClose(self, *_: Any) -> None:
+        self.onCancel()
+        self._follow(None)
+
+    def onSceneEndClose(self, *_: Any) -> None:
+        if self.parent.isEntered:
+            self.enter()
+
+    def _follow(self, choices: Any) -> None:
+        """Bind the panel to a parameter node, or to none."""
+        if self._choices is not None:
+            self._choices.disconnectGui(self._guiTag)
+            self.removeObserver(self._choices, vtk.vtkCommand.ModifiedEvent, self._refresh)
+        self._choices = choices
+        if choices is not None:
+            self._guiTag = choices.connectGui(self.ui)
+            self.addObserver(choices, vtk.vtkCommand.ModifiedEvent, self._refresh)
+        self._refresh()
+
+    def _refresh(self, *_: Any) -> None:
+        ready = self._choices is not None and self._choices.inputVolume is not None
+        self.ui.applyButton.setEnabled(ready and not self._running)
+        self.ui.cancelButton.setEnabled(self._running)
+        self.ui.progressBar.setVisible(self._running)
+        self.ui.volumesGroup.setEnabled(not self._running)
+        self.ui.parametersGroup.setEnabled(not self._running)
+        if self._choices is not None:
+            for name in STARTING_VALUES:
+                for widget in name, f"{name}_label":
+                    shown = name in lib.PRESETS[self._choices.preset].adjustable
+                    getattr(self.ui, widget).setVisible(shown)
+
+    def onPresetChosen(self, index: int) -> None:
+        for name, value in list(lib.PRESETS.values())[index].adjustable.items():
+            setattr(self._choices, name, value)
+
+    def onCancel(self, *_: Any) -> None:
+        self._cancelled = True
+
+    def _onProgress(self, fraction: float) -> None:
+        self.ui.progressBar.setValue(round(100 * fraction))
+        slicer.app.processEvents()
+        if self._cancelled:
+            raise lib.Cancelled
+
+    def onApply(self, *_arguments: Any) -> None:
+        choices = self._choices
+        self._running, self._cancelled = True, False
+        self._refresh()
+        try:
+            with slicer.util.tryWithErrorDisplay(_("The volume was not filtered.")):
+                if self.logic.ensureRequirements() and self.logic.apply(choices, self._onProgress):
+                    slicer.util.setSliceViewerLayers(background=choices.outputVolume)
+        finally:
+            self._running = False
+            self._refresh()
+
+
+class LBRDiffusionLogic(ScriptedLoadableModuleLogic):
+    process = staticmethod(lib.filter_volume)
+
+    def getParameterNode(self) -> Any:
+        return LBRDiffusionParameterNode(super().getParameterNode())  # type: ignore[call-arg]
+
+    def ensureRequirements(self) -> bool:
+        """Install what is missing, if the user agrees. Returns whether the filters can run."""
+        missing = lib.missing_requirements()
+        if missing:
+            question = _("This module needs {0}. Download and install it into Slicer's Python?")
+            if not slicer.util.confirmOkCancelDisplay(question.format(", ".join(missing))):
+                return False
+            with slicer.util.WaitCursor():
+                lib.install(missing)
+        return True
+
+    def apply(self, choices: Any, progress: Callable[[float], object] | None = None) -> bool:
+        """Run as a parameter node says, into a new volume if it names none. False if cancelled."""
+        source, chosen = choices.inputVolume, choices.outputVolume
+        target = chosen or slicer.mrmlScene.AddNewNodeByClass(
+            source.GetClassName(),
+            slicer.mrmlScene.GenerateUniqueName(f"{source.GetName()} filtered"),
+        )
+        values = {name: getattr(choices, name) for name in lib.PRESETS[choices.preset].adjustable}
+        try:
+            self.process(source, target, choices.preset, choices.maskVolume, progress, **values)
+        except Exception as failure:
+            if chosen is None:
+                slicer.mrmlScene.RemoveNode(target)
+            if isinstance(failure, lib.Cancelled):
+                return False
+            raise
+        target.CreateDefaultDisplayNodes()
+        choices.outputVolume = target
+        return True
+
+
+class LBRDiffusionTest(ScriptedLoadableModuleTest):
+    def setUp(self) -> None:
+        slicer.mrmlScene.Clear()
+
+    def runTest(self) -> None:
+        self.setUp()
+        self.test_denoising()
+
+    def test_denoising(self) -> None:
+        logic = LBRDiffusionLogic()
+        self.assertTrue(logic.ensureRequirements())
+        clean = np.zeros((20, 30, 40), np.int16)
+        clean[:, :, 20:] = 1000
+        noisy = clean + np.random.default_rng(0).normal(0, 50, clean.shape).astype(np.int16)
+        choices = logic.getParameterNode()
+        choices.inputVolume = slicer.mrmlScene.AddNewNodeByClass("vtkMRMLScalarVolumeNode")
+        choices.inputVolume.SetSpacing(0.5, 0.6, 0.9)
+        slicer.util.updateVolumeFromArray(choices.inputVolume, noisy)
+
+        self.assertTrue(logic.apply(choices))
+
+        result = slicer.util.arrayFromVolume(choices.outputVolume)
+        self.assertEqual(result.dtype, noisy.dtype)
+        self.assertEqual(choices.outputVolume.GetSpacing(), choices.inputVolume.GetSpacing())
+        self.assertLess(np.std(result - clean), 0.5 * np.std(noisy - clean))
+        self.delayDisplay("Test passed")

@@ -1,0 +1,132 @@
+"""Filtering a volume node."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import slicer.util
+import vtk
+from numpy.typing import NDArray
+from vtk.util import numpy_support
+
+from .dependencies import import_itk_lbr
+
+_KINDS = {"vtkMRMLScalarVolumeNode": "scalar", "vtkMRMLVectorVolumeNode": "vector"}
+
+
+@dataclass(frozen=True)
+class Preset:
+    function: str
+    fixed: dict[str, Any]
+    adjustable: dict[str, Any]  # with their starting values; lengths are in voxels
+
+
+PRESETS = {
+    "Denoise, keeping edges": Preset(
+        "coherence_enhancing_diffusion",
+        {"enhancement": "cEED"},
+        {"diffusion_time": 2.0, "lambda_": 0.02, "noise_scale": 0.5, "feature_scale": 2.0},
+    ),
+    "Enhance lines and sheets": Preset(
+        "coherence_enhancing_diffusion",
+        {"enhancement": "cCED"},
+        {"diffusion_time": 5.0, "lambda_": 0.02, "noise_scale": 0.5, "feature_scale": 3.0},
+    ),
+    "Enhance vessels": Preset(
+        "vessel_enhancing_diffusion",
+        {"adimensionize": True},
+        {"diffusion_time": 1.0, "sigma_minimum": 1.0, "sigma_maximum": 3.0, "bright_object": True},
+    ),
+}
+
+
+class Cancelled(Exception):
+    """Raise this from `progress` to stop a run."""
+
+
+def _ijk_to_ras(volume: Any) -> Any:
+    matrix = vtk.vtkMatrix4x4()
+    volume.GetIJKToRASMatrix(matrix)
+    return matrix
+
+
+def _check(volume: Any, role: str) -> None:
+    if volume is None or volume.GetImageData() is None:
+        raise ValueError(f"the {role} volume is missing or empty")
+
+
+def _mask_on(volume: Any, mask: Any) -> NDArray:
+    """Resampled to the volume's voxels: a label map made from a segmentation is often cropped."""
+    _check(mask, "mask")
+    if mask.GetImageData().GetNumberOfScalarComponents() > 1:
+        raise ValueError("the mask must be a label map or a scalar volume")
+    if mask.GetTransformNodeID() != volume.GetTransformNodeID():
+        raise ValueError("the mask and the input are under different transforms: harden them first")
+    to_mask = _ijk_to_ras(mask)
+    to_mask.Invert()
+    vtk.vtkMatrix4x4.Multiply4x4(to_mask, _ijk_to_ras(volume), to_mask)
+    resample = vtk.vtkImageReslice()
+    resample.SetInputData(mask.GetImageData())
+    resample.SetResliceAxes(to_mask)
+    resample.SetOutputOrigin(0, 0, 0)
+    resample.SetOutputSpacing(1, 1, 1)
+    resample.SetOutputExtent(volume.GetImageData().GetExtent())
+    resample.Update()
+    voxels = numpy_support.vtk_to_numpy(resample.GetOutput().GetPointData().GetScalars())
+    if not voxels.any():
+        raise ValueError("the mask covers no voxel of the input")
+    return voxels.reshape(volume.GetImageData().GetDimensions()[::-1]).copy()
+
+
+def filter_volume(
+    source: Any,
+    target: Any,
+    preset: str,
+    mask: Any = None,
+    progress: Callable[[float], object] | None = None,
+    **parameters: Any,
+) -> None:
+    """Filter the node `source` into `target`, which is touched only once all has gone well.
+
+    `parameters` are keywords of the preset's function in itk_lbr.
+    """
+    _check(source, "input")
+    if preset not in PRESETS:
+        raise ValueError(f"the preset must be one of {list(PRESETS)}, not {preset!r}")
+    kind = _KINDS.get(source.GetClassName())
+    if kind is None:
+        raise ValueError(
+            f"the input must be a scalar or vector volume, not {source.GetClassName()}"
+        )
+    if target is None or target.GetClassName() != source.GetClassName():
+        raise ValueError(f"the input is a {kind} volume, so the output must be one too")
+
+    # `progress` lets the application run, and the user may change the input meanwhile.
+    frame, vector_type = _ijk_to_ras(source), source.GetVoxelVectorType()
+    image = vtk.vtkImageData()
+    image.DeepCopy(source.GetImageData())
+    voxels = numpy_support.vtk_to_numpy(image.GetPointData().GetScalars())
+    voxels = voxels.reshape(*image.GetDimensions()[::-1], -1)  # K, J, I, component
+    chosen = PRESETS[preset]
+    voxels[...] = getattr(import_itk_lbr(), chosen.function)(
+        voxels,
+        spacing=source.GetSpacing()[::-1],
+        channel_axis=-1,
+        has_alpha=vector_type == source.VoxelVectorTypeColorRGBA,
+        mask=None if mask is None else _mask_on(source, mask),
+        progress=progress,
+        **chosen.fixed | chosen.adjustable | parameters,
+    )
+    image.GetPointData().GetScalars().Modified()
+
+    with slicer.util.NodeModify(target):
+        target.SetIJKToRASMatrix(frame)
+        target.SetAndObserveTransformNodeID(source.GetTransformNodeID())
+        target.SetVoxelVectorType(vector_type)
+        target.SetVoxelValueQuantity(source.GetVoxelValueQuantity())
+        target.SetVoxelValueUnits(source.GetVoxelValueUnits())
+        if kind == "vector":
+            source.GetMeasurementFrameMatrix(frame)
+            target.SetMeasurementFrameMatrix(frame)
+        target.SetAndObserveImageData(image)
