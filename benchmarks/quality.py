@@ -1,6 +1,7 @@
 """How well the filters do their jobs."""
 
 import itertools
+import tracemalloc
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,7 @@ from skimage import data
 
 import itk_lbr
 
-from .measure import header, row, seconds_and_bytes
+from .measure import header, row, seconds
 from .workloads import noise
 
 
@@ -98,8 +99,11 @@ def family():
         run = partial(
             itk_lbr.diamond_cell_diffusion, noisy, diffusion_time=3 * step, time_step=step
         )
-        time, memory = seconds_and_bytes(run)
-        row(name, 100 * edge_score(run(), clean), time, memory / noisy.size)
+        time = seconds(run)
+        tracemalloc.start()
+        result, memory = run(), tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        row(name, 100 * edge_score(result, clean), time, memory / noisy.size)
 
     print()
     header(

@@ -11,7 +11,6 @@ import numpy as np
 import itk_lbr
 from itk_lbr import coherence_enhancing_diffusion as enhance
 
-from . import workloads
 from .measure import best_of, header, row, seconds
 from .peer import worker
 from .workloads import BLOBS, RIDGES, SHEETS, blobs, ridges
@@ -31,7 +30,7 @@ def against_the_wheel():
         ("ridges, RGB (wheel: one channel)", colour, flat, RIDGES),
     ):
         with worker("itk_lbr", image, settings) as ours, worker("itk", theirs, settings) as wheel:
-            runs = np.array([(ours(), wheel()) for _ in range(3)])
+            runs = np.array([(ours(), wheel()) for _ in range(5)])
         times, memory = runs[..., 0].min(0), runs[..., 1].max(0)
         row(name, times[1], times[0], times[1] / times[0], memory[1], memory[0])
 
@@ -70,13 +69,11 @@ def against_other_libraries():
         compare(f"structure tensor, {name}", "structure-tensor", theirs, ours)
 
         steps = _steps(array, settings)
-        theirs = partial(diplib.CoherenceEnhancingDiffusion, array, 0.5, 2, steps)
-        if array.ndim == 2:
-            compare(
-                f"CED, {steps} steps, {name}", "DIPlib", theirs, partial(enhance, array, **settings)
-            )
+        slow = seconds(partial(diplib.CoherenceEnhancingDiffusion, array, 0.5, 2, steps))
+        (fast,) = best_of([partial(enhance, array, **settings)])
+        row(f"CED, {steps} steps, {name}", "DIPlib", slow, fast, slow / fast)
 
-    array = workloads.blobs((256, 256))
+    array = blobs((256, 256))
     exact = itk_lbr.total_variation_denoising(array.astype(float), tolerance=1e-6)
     ours = partial(itk_lbr.total_variation_denoising, array)
     error, iterations = np.std(ours() - exact), 100

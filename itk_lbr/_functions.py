@@ -33,7 +33,7 @@ OPTIONS = {
     "progress": ("Callable[[float], object] | None", "Called with the fraction done, from 0 to 1."),
 }
 
-_SECOND_ARGUMENTS: dict[type[Method], tuple[str, str, str]] = {
+SECOND_ARGUMENTS: dict[type[Method], tuple[str, str, str]] = {
     Linear: (
         "tensors",
         "Any",
@@ -75,7 +75,9 @@ def _call(name: str, kind: type[Method], values: dict[str, Any]) -> Any:
     if kind is Anisotropic:
         settings["transform"] = values["eigenvalues_transform"]
     method, image, progress = kind(**settings), values["image"], values.get("progress")
-    layout = {key: values.get(key) for key in ("spacing", "channel_axis", "has_alpha")}
+    layout: dict[str, Any] = {
+        key: values.get(key) for key in ("spacing", "channel_axis", "has_alpha")
+    }
     options: dict[str, Any] = {key: values.get(key) for key in ("mask", "tensors", "dtype")}
     options["threads"] = THREADS.check(values.get("threads"))
     options["monitor"] = Monitor(rising(progress)) if progress else Monitor()
@@ -104,7 +106,7 @@ def _call(name: str, kind: type[Method], values: dict[str, Any]) -> Any:
 
 def function_of(kind: type[Method], name: str, example: str) -> Callable[..., Any]:
     """The public function for a method. `example` is the arguments of a call that works."""
-    inputs = [("image", "Any", IMAGE), *filter(None, [_SECOND_ARGUMENTS.get(kind)])]
+    inputs = [("image", "Any", IMAGE), *filter(None, [SECOND_ARGUMENTS.get(kind)])]
     parameters = parameters_of(kind)
 
     def function(*args: Any, **keywords: Any) -> Any:
@@ -125,4 +127,5 @@ def function_of(kind: type[Method], name: str, example: str) -> Callable[..., An
     arguments += [keyword(key, annotation(p), p.default) for key, p in parameters.items()]
     arguments += [keyword(key, hint) for key, (hint, _) in OPTIONS.items()]
     function.__module__ = "itk_lbr"
+    vars(function)["_method"] = kind
     return present(function, name, "\n\n".join(sections), arguments, "Any")

@@ -10,7 +10,6 @@ import math
 import numbers
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -24,7 +23,7 @@ def camel_case(name: str) -> str:
 
 @dataclass(frozen=True)
 class Parameter:
-    kind: type  # float, int, bool or an enumeration
+    kind: Any  # float, int, bool or an enumeration
     default: Any  # if None, the parameter may be left unset
     help: str
     valid: str  # the valid values, in words
@@ -82,7 +81,9 @@ def non_negative(default: float | None, help: str) -> Any:
 
 def fraction(default: float, help: str, zero: bool = False) -> Any:
     valid = "between 0 and 1" if zero else "above 0 and at most 1"
-    return _declare(Parameter(float, default, help, valid, lambda x: 0 < x <= 1 or zero and x == 0))
+    return _declare(
+        Parameter(float, default, help, valid, lambda x: 0 < x <= 1 or (zero and x == 0))
+    )
 
 
 def whole_number(default: int | None, help: str, least: int = 1) -> Parameter:
@@ -102,7 +103,6 @@ def choice(kind: type[_Choice], default: _Choice | None, help: str) -> Any:
     return _declare(Parameter(kind, default, help, "one of " + ", ".join(m.name for m in kind)))
 
 
-@cache
 def parameters_of(method: type) -> dict[str, Parameter]:
     """A method's parameters by keyword: its own first, then those it inherits."""
     fields = {field.name: field for field in dataclasses.fields(method)}

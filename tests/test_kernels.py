@@ -129,7 +129,7 @@ def test_a_step_equals_the_sum_over_edges(shape, condition, masked):
     for (weight, offset), sign in itertools.product(zip(weights, offsets, strict=True), (1, -1)):
         end = position + sign * offset
         y = np.ravel_multi_index(end, shape, "clip")
-        exists = ((end.T >= 0) & (end.T < shape)).all(1) & mask.ravel() & mask.ravel()[y]
+        exists = ((end.T >= 0) & (shape > end.T)).all(1) & mask.ravel() & mask.ravel()[y]
         flux = exists * weight / 2 * (u[y] - u)
         change += flux - np.bincount(y, flux, u.size)
     result = itk_lbr.linear_anisotropic_diffusion(

@@ -58,7 +58,7 @@ class Block:
         return work
 
     def cropped(self, planes: NDArray) -> NDArray:
-        return self.work.grid.view(planes)[(..., *self.core)]
+        return self.work.grid.view(planes)[(slice(None),) * (planes.ndim - 1) + self.core]
 
     def save(self, store: Store, planes: NDArray) -> None:
         store.write(self._place, self.cropped(planes), self.work.pool)

@@ -5,7 +5,6 @@ import itertools
 import math
 import shutil
 import sys
-import weakref
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
@@ -30,6 +29,8 @@ from .store import Cuts, Region, Scratch, Store, regions, shape_of
 
 BLOCK_MEMORY = "itk-lbr.block-memory"  # the key in Dask's configuration
 _SHORTEST_EDGE = 16
+
+_kept_until_exit: list[Scratch] = []
 
 
 def _client() -> Any:
@@ -86,7 +87,7 @@ def _pixels_out(
     out = np.empty(info["chunk-shape"], dtype)
 
     def write(block: Block) -> None:
-        # The original is read only for pixels that pass through, and is given only if there are any.
+        # The original is given only if some of its pixels pass through.
         levels.write(block.load_image(), state.levels, clip, given[0] if given else out, out)
 
     _visit_chunk(state, info, write)
@@ -148,7 +149,7 @@ class Job:
         if failure:
             self._scratch.remove()
         elif _client():  # the cluster may still be reading when the result here is dropped
-            weakref.finalize(sys, id, self._scratch)
+            _kept_until_exit.append(self._scratch)
 
     def take_in(self, mask: Any, tensors: Any) -> None:
         """Compute the inputs, chunk by chunk as they come, into scratch files."""
@@ -188,7 +189,7 @@ class Job:
         needed = grid.size * min(planes * grid.dtype.itemsize, self._pixel_bytes)
         if needed > (free := shutil.disk_usage(self._scratch.path).free):
             raise OSError(
-                f"the scratch files need {needed / 1e9:.3g} GB, and {self._scratch.path.parent} has "
+                f"scratch files need {needed / 1e9:.3g} GB, and {self._scratch.path.parent} has "
                 f"{free / 1e9:.3g} GB free: set Dask's temporary-directory to a larger disk"
             )
 

@@ -111,7 +111,7 @@ def filter_parser(method: str) -> argparse.ArgumentParser:
         prog="itk-lbr",
         usage="itk-lbr INPUT OUTPUT [options]\n       itk-lbr preview INPUT OUT.png [options]",
         description="Anisotropic diffusion of a 2D or 3D image, or of each frame of a 4D series.",
-        epilog="example:\n  itk-lbr in.nii out.nii --enhancement cEED --diffusion-time 5 --lambda 0.02",
+        epilog="example:\n  itk-lbr in.nii out.nii --enhancement cEED --lambda 0.02",
     )
     _add_input(parser, "Its extension chooses the format. Pixel type and geometry are kept.")
     _add_method(parser)

@@ -136,12 +136,16 @@ def _dask_set_up(options: Namespace) -> Iterator[None]:
 
 def _filter(options: Namespace, volume: Volume, in_blocks: bool, bar: ProgressBar) -> Any:
     masks = _read_masks(options.mask, volume)
-    layout = {"spacing": volume.spacing[-3:], "channel_axis": -1, "has_alpha": volume.has_alpha}
+    layout: dict[str, Any] = {
+        "spacing": volume.spacing[-3:],
+        "channel_axis": -1,
+        "has_alpha": volume.has_alpha,
+    }
     dtype = np.dtype(options.output_type or volume.pixels.dtype)
     results = []
     for k, (frame, mask) in enumerate(zip(volume.frames, masks, strict=True)):
         monitor = Monitor(lambda share, k=k: bar(0.99 * (k + share) / len(masks)))  # type: ignore[misc]
-        shared = {"dtype": dtype, "threads": options.threads, "monitor": monitor}
+        shared: dict[str, Any] = {"dtype": dtype, "threads": options.threads, "monitor": monitor}
         if in_blocks:
             import dask.array as da
 

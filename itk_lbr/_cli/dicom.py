@@ -64,8 +64,8 @@ def read(folder: Path, series: str | None) -> Volume:
         raise ValueError(f"several slices in {folder} lie at one position: it is not one volume")
     if np.ptp(gaps) > 0.05 * gaps.min():
         warn(
-            f"the slices in {folder} lie from {gaps.min():g} to {gaps.max():g} apart, and are taken "
-            "as evenly spaced: is one missing?"
+            f"the slices in {folder} lie from {gaps.min():g} to {gaps.max():g} apart, and are "
+            "taken as evenly spaced: is one missing?"
         )
     gap, direction = float(np.linalg.norm(step)), first.direction.copy()
     # Positions are stored with few digits: follow them only where the gantry is really tilted.

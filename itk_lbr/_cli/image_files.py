@@ -24,7 +24,7 @@ from . import nifti, staging
 from .terminal import native_messages
 from .volume import Volume
 
-_COMPONENTS = {
+_COMPONENTS: dict[str, Any] = {
     f"{sign}{name}": np.dtype(code.upper() if sign else code)
     for name, code in {"char": "b", "short": "h", "int": "i", "long_long": "q", "long": "l"}.items()
     for sign in ("", "unsigned_")

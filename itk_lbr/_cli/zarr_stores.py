@@ -108,7 +108,7 @@ def _fill(target: Any, values: Any) -> None:
 
 
 def _shrunk(level: Any, shape: tuple[int, ...], centred: bool) -> Any:
-    """The next level of a pyramid: block means if its pixels are centred on blocks, else samples."""
+    """The next level of a pyramid: block means if it is `centred` on blocks, else samples."""
     factors = [max(round(n / m), 1) for n, m in zip(level.shape, shape, strict=True)]
     sizes = [m * factor for m, factor in zip(shape, factors, strict=True)]
     missing = [(0, max(size - n, 0)) for size, n in zip(sizes, level.shape, strict=True)]

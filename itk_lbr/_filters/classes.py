@@ -3,6 +3,7 @@
 from functools import cache
 from typing import Any
 
+from .._images import produced_by
 from .._methods.anisotropic import Anisotropic
 from .._methods.coherence import CoherenceEnhancing
 from .._methods.diamond_cell import DiamondCell
@@ -37,7 +38,7 @@ class LinearAnisotropicDiffusionLBRImageFilter(ImageFilter, method=Linear()):
         self.SetInput(1, tensors)
 
     def GetInputTensor(self) -> Any:
-        return self._inputs.get("InputTensor") and self._input("InputTensor")
+        return produced_by(self._inputs.get("InputTensor"))
 
     def GetDiffusionTime(self) -> float:
         """The same as `GetMaxDiffusionTime`."""

@@ -74,7 +74,7 @@ class ImageFilter(Filter, metaclass=_Template):
     def New(cls: type[Self], *inputs: Any, **parameters: Any) -> Self:
         """A new filter. Inputs are images or filters; parameters are CamelCase or snake_case."""
         ttype = parameters.pop("ttype", None)
-        self = (cls if ttype is None else cls[ttype])()  # type: ignore[index]
+        self = (cls if ttype is None else cls[ttype])()
         self._configure(inputs, parameters)
         return self
 

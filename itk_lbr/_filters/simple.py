@@ -95,5 +95,5 @@ def procedure_of(cls: type[SimpleFilter], name: str, *more_images: str) -> Calla
     arguments += [keyword(key, annotation(p), p.default) for key, p in parameters.items()]
     section = parameter_section((key, explain(p)) for key, p in parameters.items())
     doc = f"{inspect.cleandoc(kind.__doc__ or '')}\n\n{section}"
-    procedure.__module__ = cls.__module__
+    procedure.__module__ = "itk_lbr.sitk"
     return present(procedure, name, doc, [*arguments, keyword("maskImage", "Any")], "Any")

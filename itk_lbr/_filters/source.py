@@ -79,7 +79,7 @@ class Source:
         self._relay.SetPyGenerateOutputInformation(self._guarded(self._relay_time))
         self._relay.SetPyGenerateData(self._guarded(self._generate))
 
-        self._carrier = carrier.__New_orig__() if carrier else None
+        self._carrier: Any = carrier.__New_orig__() if carrier else None
         if self._carrier:
             self._width = 1
             if self._carrier.GetNameOfClass() == "ComposeImageFilter":

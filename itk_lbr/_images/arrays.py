@@ -14,7 +14,7 @@ def as_array(value: Any, what: str) -> NDArray:
     array = np.asarray(value)
     if array.dtype.kind in "OUS" and not isinstance(value, np.ndarray):
         raise TypeError(
-            f"{what} must be an array, an itk.Image or a SimpleITK.Image, not {type(value).__name__}"
+            f"{what} must be an array, or an ITK or SimpleITK image, not {type(value).__name__}"
         )
     check_dtype(array.dtype, f"{what}, of shape {array.shape},")
     return array

@@ -77,9 +77,9 @@ def largest_entry(work: Workspace, entries: Entries, name: Namer) -> float:
             if (fault & used).any():
                 first, *rest = np.argwhere(fault & used)[0]
                 raise ValueError(f"the tensor at {name((first + slab[0], *rest))} is not {quality}")
-        return size.max(initial=0, where=used)
+        return float(size.max(initial=0, where=used))
 
-    return float(max(work.pool.map(survey, work.grid.slabs(), flush_denormals=False)))
+    return max(work.pool.map(survey, work.grid.slabs(), flush_denormals=False))
 
 
 def seen_on_grid(entries: Entries, layout: Layout) -> Entries:

@@ -52,7 +52,7 @@ def _unflag(stored: Pack) -> tuple[Pack, Pack, Pack]:
 
 @helper
 def _flow(u: Any, out: NDArray, x: int, e: int, weight: Pack, used: Pack) -> Pack:
-    """Serve the far ends of parallel edges, in the lanes `used`. Returns what the near ends gain."""
+    """Serve the far ends of parallel edges, in the lanes `used`. Returns the near ends' gain."""
     if u is None:
         flux = where(used, weight, 0)
         store(out, x + e, load(out, x + e) + flux)
@@ -165,7 +165,7 @@ def exchange(
     out: NDArray,
     box: Box,
 ) -> None:
-    """Add dt L u to the plane `out`, for the edges that `box` owns. With `u` None, add L's diagonal.
+    """Add dt L u to the plane `out`, for the edges that `box` owns; L's diagonal if `u` is None.
 
     In 2D a pack has few distinct offsets. In 3D it has so many that pixel by pixel is faster.
     """

@@ -102,11 +102,12 @@ def transpose(
     """Copy a 16 x 16 tile, rows to columns. `stride` and `pitch` are the two row lengths."""
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> None:
-        def row(array: Any, value: Any, start: Any, length: Any, i: int) -> Any:
+        def row(array: Any, place: Any, i: int) -> Any:
+            value, start, length = place
             index = builder.add(start, builder.mul(length, length.type(i)))
             return _pack_address(context, builder, array, value, index)
 
-        rows = [builder.load(row(source, *values[:3], i=i), align=1) for i in range(LANES)]
+        rows = [builder.load(row(source, values[:3], i), align=1) for i in range(LANES)]
         half = LANES // 2
         riffles = [integers(h + i // 2 + i % 2 * LANES for i in range(LANES)) for h in (0, half)]
         for _ in range(4):  # each riffle rotates the bits of (row, column) by one
@@ -116,7 +117,7 @@ def transpose(
                 for riffle in riffles
             ]
         for i, value in enumerate(rows):
-            builder.store(value, row(target, *values[3:], i=i), align=1)
+            builder.store(value, row(target, values[3:], i), align=1)
 
     return types.void(source, _INDEX, _INDEX, target, _INDEX, _INDEX), lower
 

@@ -63,7 +63,8 @@ def _flip_2d(
 
 
 @helper
-def _flip_3d(limit: Pack, w: tuple[Pack, ...], i: Point, k: Point, m: Point) -> tuple[Any, ...]:
+def _flip(limit: Pack, w: tuple[Pack, ...], i: Point, k: Point, m: Point) -> tuple[Any, ...]:
+    """Where the weight ij is negative, reflect corner i. Returns the weights and the corner."""
     ij, ik, im, jk, jm, km = w
     flip = ij < limit
     step = where(flip, ij, 0)
@@ -125,14 +126,12 @@ def _reduce_3d(d: Any, corners: Any, axes: tuple[int, ...]) -> bool:
             for k, p in enumerate((p0, p1, p2, p3)):
                 _keep(corners, k, p, p3)
             return True
-        # fmt: off
-        w01, w02, w03, w12, w13, w23, p0 = _flip_3d(limit, (w01, w02, w03, w12, w13, w23), p0, p2, p3)
-        w23, w02, w12, w03, w13, w01, p2 = _flip_3d(limit, (w23, w02, w12, w03, w13, w01), p2, p0, p1)
-        w02, w01, w03, w12, w23, w13, p0 = _flip_3d(limit, (w02, w01, w03, w12, w23, w13), p0, p1, p3)
-        w13, w01, w12, w03, w23, w02, p1 = _flip_3d(limit, (w13, w01, w12, w03, w23, w02), p1, p0, p2)
-        w12, w01, w13, w02, w23, w03, p1 = _flip_3d(limit, (w12, w01, w13, w02, w23, w03), p1, p0, p3)
-        w03, w01, w02, w13, w23, w12, p0 = _flip_3d(limit, (w03, w01, w02, w13, w23, w12), p0, p1, p2)
-        # fmt: on
+        w01, w02, w03, w12, w13, w23, p0 = _flip(limit, (w01, w02, w03, w12, w13, w23), p0, p2, p3)
+        w23, w02, w12, w03, w13, w01, p2 = _flip(limit, (w23, w02, w12, w03, w13, w01), p2, p0, p1)
+        w02, w01, w03, w12, w23, w13, p0 = _flip(limit, (w02, w01, w03, w12, w23, w13), p0, p1, p3)
+        w13, w01, w12, w03, w23, w02, p1 = _flip(limit, (w13, w01, w12, w03, w23, w02), p1, p0, p2)
+        w12, w01, w13, w02, w23, w03, p1 = _flip(limit, (w12, w01, w13, w02, w23, w03), p1, p0, p3)
+        w03, w01, w02, w13, w23, w12, p0 = _flip(limit, (w03, w01, w02, w13, w23, w12), p0, p1, p2)
     return False
 
 

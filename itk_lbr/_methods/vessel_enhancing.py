@@ -90,7 +90,6 @@ class VesselEnhancing(NonLinear):
 
     def run(self, work: Workspace) -> Reports:
         if self.sigma_minimum > self.sigma_maximum:
-            raise ValueError(
-                f"SigmaMinimum ({self.sigma_minimum:g}) is above SigmaMaximum ({self.sigma_maximum:g})"
-            )
+            scales = f"{self.sigma_minimum:g} and {self.sigma_maximum:g}"
+            raise ValueError(f"SigmaMinimum must not be above SigmaMaximum, but they are {scales}")
         return NonLinear.run(self._with_contrast(work), work)

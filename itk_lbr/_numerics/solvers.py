@@ -40,9 +40,10 @@ class _Solver:
         return self._relative(squared_norm) <= self._tolerance
 
     def _give_up(self, squared_norm: float) -> None:
+        residual = self._relative(squared_norm)
         warn(
-            f"the linear solver did not converge: its residual is {self._relative(squared_norm):.1e}"
-            f" of the range, above the Tolerance of {self._tolerance:g}. Lower TimeStep",
+            f"the linear solver did not converge: its residual is {residual:.1e} of the range, "
+            f"above the Tolerance of {self._tolerance:g}. Lower TimeStep",
             ConvergenceWarning,
         )
 

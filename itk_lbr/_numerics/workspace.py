@@ -61,7 +61,7 @@ class Workspace:
     unit: float
     extent: float
     pool: Pool
-    monitor: Monitor = Monitor()  # noqa: RUF009 (it is frozen)
+    monitor: Monitor = Monitor()
     tensors: Tensors | None = None  # the second input of linear diffusion, or a tensor output
     wants_snapshot: bool = False
     snapshot: NDArray | None = None  # `u` as it was at the last tensor update, if wanted

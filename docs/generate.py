@@ -1,0 +1,135 @@
+"""Write the reference page and the type stubs from the code: `python docs/generate.py`."""
+
+import inspect
+import re
+from enum import Enum
+from pathlib import Path
+
+import itk_lbr
+from itk_lbr._filters.base import Filter
+from itk_lbr._filters.pipeline import ImageFilter
+from itk_lbr._filters.simple import SimpleFilter
+from itk_lbr._functions import IMAGE, OPTIONS, SECOND_ARGUMENTS
+from itk_lbr._methods.stepping import Stepping
+from itk_lbr._parameters import parameters_of
+from itk_lbr._signatures import shown
+
+ROOT = Path(__file__).parent.parent
+NOTICE = "Written by docs/generate.py. Edit the parameters' declarations instead."
+
+STUB_HEADER = f"""# {NOTICE}
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+"""
+
+
+def declared(name, function, indent=""):
+    signature = re.sub(r"\b(typing|numpy[\w.]*)\.", "", str(inspect.signature(function)))
+    if name == "EigenValuesTransform":  # NumPy's aliases do not print as they were written
+        signature = "(self, eigenvalues: NDArray) -> ArrayLike"
+    summary = " ".join(inspect.cleandoc(function.__doc__ or name).split("\n\n")[0].split())
+    return f'{indent}def {name}{signature}:\n{indent}    """{summary}"""'
+
+
+def stub(module, base):
+    lines = [STUB_HEADER, f"from {base.__module__.removeprefix('itk_lbr')} import {base.__name__}"]
+    top, seen = module is itk_lbr, {}
+    if top:
+        lines += ["from . import sitk as sitk"]
+    else:
+        lines[0] = (
+            lines[0]
+            .replace("from collections.abc import Callable\n", "")
+            .replace("DTypeLike, ", "")
+        )
+        lines += ["from . import Diffusivity, Enhancement, Scheme"]
+    definitions = ["__version__: str"] * top
+    # An object's own name comes before its aliases, and a class before its subclasses.
+    members = {name: getattr(module, name) for name in module.__all__}
+    depth = {name: len(getattr(value, "__mro__", ())) for name, value in members.items()}
+    for name in sorted(members, key=lambda n: (n != members[n].__name__, depth[n])):
+        value = members[name]
+        if value in seen:
+            definitions.append(f"{name} = {seen[value]}")
+        elif inspect.isfunction(value):
+            definitions.append(declared(name, value))
+        elif inspect.isclass(value) and issubclass(value, Filter):
+            parent = next((kind for kind in value.__mro__ if kind in seen), base)
+            definitions.append(f"class {name}({parent.__name__}):")
+            definitions.append(f'    """{inspect.cleandoc(value.__doc__).splitlines()[0]}"""')
+            for key in (key for key in dir(value) if key[0] != "_" and key not in dir(parent)):
+                member = getattr(value, key)
+                if isinstance(member, Enum):
+                    definitions.append(f"    {key}: ClassVar[{type(member).__name__}]")
+                else:
+                    definitions.append(declared(key, member, "    "))
+        elif inspect.isclass(value):
+            lines.append(f"from {value.__module__.removeprefix('itk_lbr')} import {name} as {name}")
+        seen.setdefault(value, name)
+    return "\n".join([*lines, "", *definitions, ""])
+
+
+def table(titles, rows):
+    return "\n".join(
+        "| " + " | ".join(row) + " |" for row in [titles, ["---"] * len(titles), *rows]
+    )
+
+
+def parameter_table(parameters):
+    rows = [
+        [f"`{p.name}`", "unset" if p.default is None else str(shown(p.default)), p.help, p.valid]
+        for p in parameters
+    ]
+    return table(["keyword", "default", "meaning", "must be"], rows)
+
+
+def reference():
+    stepping = parameters_of(Stepping)
+    parts = [
+        f"<!-- {NOTICE} -->\n# Reference",
+        "Each method is a function, an [ITK-style class](pipelines.md) and a class of that name "
+        "in `itk_lbr.sitk`. A keyword such as `diffusion_time` is `SetDiffusionTime` and "
+        "`GetDiffusionTime` on the classes, and `--diffusion-time` on the command line. Flags also "
+        "have `On` and `Off`. A choice takes a name in any case, an enum member or a number.",
+        "## Keywords of every function",
+        table(
+            ["keyword", "meaning"],
+            [["`image`", IMAGE], *([f"`{k}`", v[1]] for k, v in OPTIONS.items())],
+        ),
+        "## Time stepping",
+        "These belong to every method on LBR stencils.",
+        parameter_table(stepping.values()),
+    ]
+    functions = [f for f in vars(itk_lbr._catalogue).values() if hasattr(f, "_method")]
+    classes = [getattr(itk_lbr, name) for name in itk_lbr.__all__ if name.endswith("Filter")]
+    for function in functions:
+        kind = function._method
+        names = sorted({cls.__name__ for cls in classes if type(cls._defaults) is kind})
+        steps = issubclass(kind, Stepping)
+        own = [p for key, p in parameters_of(kind).items() if not (steps and key in stepping)]
+        parts += [f"## `{function.__name__}`", "Class: " + ", ".join(f"`{n}`" for n in names)]
+        parts.append(inspect.cleandoc(kind.__doc__).replace("*", r"\*"))
+        if kind in SECOND_ARGUMENTS:
+            parts.append("Second argument, `{0}`: {2}".format(*SECOND_ARGUMENTS[kind]))
+        parts.append(parameter_table(own))
+        if steps:
+            parts.append("It also takes the [time stepping](#time-stepping) keywords.")
+        if kind.reports:
+            parts.append("\n".join(f"- `Get{r.name}()`: {r.help}" for r in kind.reports))
+    parts.append("## Exceptions and warnings")
+    kinds = itk_lbr.AbortedError, itk_lbr.ConvergenceWarning
+    parts.append("\n".join(f"- `{kind.__name__}`: {kind.__doc__}" for kind in kinds))
+    return "\n\n".join(parts) + "\n"
+
+
+FILES = {
+    ROOT / "docs/reference.md": reference(),
+    ROOT / "itk_lbr/__init__.pyi": stub(itk_lbr, ImageFilter),
+    ROOT / "itk_lbr/sitk.pyi": stub(itk_lbr.sitk, SimpleFilter),
+}
+
+if __name__ == "__main__":
+    for path, text in FILES.items():
+        path.write_text(text, encoding="utf-8")

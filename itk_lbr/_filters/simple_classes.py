@@ -1,0 +1,102 @@
+"""The SimpleITK-style filters. Their accessors and documentation come from their methods."""
+
+from typing import Any
+
+from .._methods.anisotropic import Anisotropic
+from .._methods.coherence import CoherenceEnhancing
+from .._methods.diamond_cell import DiamondCell
+from .._methods.edge_enhancing import EdgeEnhancing
+from .._methods.gradient_anisotropic import GradientAnisotropic
+from .._methods.linear import Linear
+from .._methods.perona_malik import PeronaMalik
+from .._methods.structure_tensor import StructureTensor
+from .._methods.total_variation import TotalVariationDenoising, TotalVariationFlow
+from .._methods.vessel_enhancing import VesselEnhancing
+from .simple import SimpleFilter, execute_once
+from .transform import WithEigenValuesTransform
+
+
+class GradientAnisotropicDiffusionImageFilter(
+    SimpleFilter,
+    method=GradientAnisotropic(time_step=0.125, conductance_parameter=3.0, number_of_iterations=5),
+):
+    """The defaults are SimpleITK's."""
+
+    def EstimateOptimalTimeStep(self, image1: Any) -> float:
+        """Set TimeStep to the value that SimpleITK recommends for this image, and return it."""
+        step = min(image1.GetSpacing()) / 2 ** image1.GetDimension()
+        self.SetTimeStep(step)  # type: ignore[attr-defined]
+        return step
+
+
+def GradientAnisotropicDiffusion(
+    image1: Any,
+    timeStep: float = 0.125,
+    conductanceParameter: float = 3,
+    conductanceScalingUpdateInterval: int = 1,
+    numberOfIterations: int = 5,
+    **others: Any,
+) -> Any:
+    """SimpleITK's function of this name. Add `enhancement="cEED"` for LBR diffusion."""
+    others.update(
+        timeStep=timeStep,
+        conductanceParameter=conductanceParameter,
+        conductanceScalingUpdateInterval=conductanceScalingUpdateInterval,
+        numberOfIterations=numberOfIterations,
+    )
+    return execute_once(GradientAnisotropicDiffusionImageFilter, (image1,), others)
+
+
+class StructureTensorImageFilter(SimpleFilter, method=StructureTensor()):
+    """The output is a vector image of xx xy yy, or xx xy xz yy yz zz, in the physical frame."""
+
+
+class LinearAnisotropicDiffusionLBRImageFilter(SimpleFilter, method=Linear()):
+    _tensors: Any = None
+
+    def SetInputTensor(self, tensors: Any) -> None:
+        """A vector image of xx xy yy, or xx xy xz yy yz zz, in the physical frame."""
+        self._tensors = tensors
+
+    def Execute(self, image1: Any, tensors: Any = None) -> Any:
+        """Filter an image along `tensors`, or along those given to `SetInputTensor`."""
+        tensors = self._tensors if tensors is None else tensors
+        if tensors is None:
+            raise ValueError("there are no tensors: pass them to Execute or to SetInputTensor")
+        return self._execute(image1, tensors)
+
+
+class AnisotropicDiffusionLBRImageFilter(
+    WithEigenValuesTransform, SimpleFilter, method=Anisotropic()
+):
+    """Give the rule by overriding `EigenValuesTransform` in a subclass."""
+
+
+class CoherenceEnhancingDiffusionImageFilter(
+    AnisotropicDiffusionLBRImageFilter, method=CoherenceEnhancing()
+):
+    pass
+
+
+class PeronaMalikDiffusionImageFilter(SimpleFilter, method=PeronaMalik()):
+    pass
+
+
+class TotalVariationDenoisingImageFilter(SimpleFilter, method=TotalVariationDenoising()):
+    pass
+
+
+class TotalVariationFlowImageFilter(SimpleFilter, method=TotalVariationFlow()):
+    pass
+
+
+class EdgeEnhancingDiffusionImageFilter(SimpleFilter, method=EdgeEnhancing()):
+    pass
+
+
+class DiamondCellDiffusionImageFilter(SimpleFilter, method=DiamondCell()):
+    pass
+
+
+class VesselEnhancingDiffusionImageFilter(SimpleFilter, method=VesselEnhancing()):
+    pass
