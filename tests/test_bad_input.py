@@ -106,6 +106,8 @@ def test_filters():
         Filter.New(Sigma=1)
     with pytest.raises(TypeError, match="image type"):
         Filter[float]
+    with pytest.raises(TypeError, match="cannot hold 3 components"):
+        itk_lbr.StructureTensorImageFilter.IF2IF2.New(to_itk(IMAGE)).Update()
     with pytest.raises(TypeError, match="for arrays"):
         enhance(to_itk(IMAGE), spacing=2)
 

@@ -109,6 +109,16 @@ def test_the_constrained_form_removes_that_much_noise(sigma):
     assert error(result, same) < 2e-3
 
 
+@pytest.mark.parametrize(
+    "function", [itk_lbr.total_variation_denoising, itk_lbr.total_variation_flow]
+)
+def test_an_overwhelming_weight_gives_the_mean_at_once(function):
+    image = blobs((20, 20))
+    np.testing.assert_allclose(function(image, spacing=1e-6), image.mean(), 1e-6)
+    with pytest.raises(ValueError, match="flatten"):
+        function(image, spacing=1e-6, mask=image > 0)
+
+
 def test_more_noise_than_signal_leaves_the_mean():
     image = blobs((20, 20))
     np.testing.assert_allclose(

@@ -1,6 +1,8 @@
 """Pixel types, memory layouts, odd shapes, extreme values and masks."""
 
 import multiprocessing
+import signal
+import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import itk
@@ -56,6 +58,7 @@ def test_any_memory_layout(tmp_path):
         np.repeat(image, 2, axis=2)[..., ::2],
         image[::-1].copy()[::-1],
         unaligned,
+        itk.array_view_from_image(to_itk(image)),
         np.load(tmp_path / "image.npy", mmap_mode="r"),
     ):
         for spacing in [1, 2, 3], (1, 2, 3), np.array([1, 2, 3], np.float32):
@@ -250,6 +253,22 @@ def test_calls_from_threads_and_processes(workers):
     )
     with pool:
         np.testing.assert_array_equal(list(pool.map(enhance, images, timeout=120)), expected)
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")
+def test_ctrl_c_at_any_moment_leaves_nothing_behind():
+    image, threads = blobs((300, 310)), threading.active_count()
+    enhance(image)
+    before = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        for delay in np.linspace(1e-3, 2e-2, 100):
+            with pytest.raises(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_REAL, delay)
+                enhance(image, diffusion_time=1e4, threads=1)
+            assert np.float32(1e-38) / np.float32(16) > 0
+    finally:
+        signal.signal(signal.SIGALRM, before)
+    assert threading.active_count() <= threads
 
 
 @EVERY_METHOD

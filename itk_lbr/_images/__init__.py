@@ -2,12 +2,16 @@
 
 from typing import Any
 
+import numpy as np
+
 from .arrays import ArrayImage
 from .base import Image
 
 
 def library_of(value: object) -> str:
-    """ "itk", "SimpleITK", "dask" or "numpy", found without importing any of them."""
+    """One of itk, SimpleITK, dask and numpy, found without importing any of them."""
+    if isinstance(value, np.ndarray):  # ITK has a subclass of its own
+        return "numpy"
     modules = {base.__module__.partition(".")[0] for base in type(value).__mro__}
     return next(iter(modules & {"itk", "SimpleITK", "dask"}), "numpy")
 

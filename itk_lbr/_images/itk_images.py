@@ -116,9 +116,7 @@ class ItkImage(Image):
 
     def blank_tensors(self, dtype: np.dtype) -> tuple[Entries, Finish]:
         d = len(self.shape)
-        named = self._output_type and pixel_of(self._output_type)[0]
-        image_type = self._output_type if named is itk.SymmetricSecondRankTensor else tensor_type(d)
-        components, finish = self._blank(image_type, d * (d + 1) // 2)
+        components, finish = self._blank(self._output_type or tensor_type(d), d * (d + 1) // 2)
         return packed_entries(components), finish
 
 

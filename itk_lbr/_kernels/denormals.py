@@ -37,6 +37,14 @@ def _swap_bits(typer: Any, bits: Any) -> Any:
 
 
 @kernel
-def set_mode(mode: int) -> int:
-    """Give this thread the mode `FLUSH`, or one returned earlier. Returns the mode it had."""
-    return _swap_bits(mode)
+def mode() -> int:
+    """This thread's mode, to hand back to `set_mode`."""
+    before = _swap_bits(0)
+    _swap_bits(before)
+    return before
+
+
+@kernel
+def set_mode(bits: int) -> None:
+    """Give this thread the mode `FLUSH`, or one from `mode`."""
+    _swap_bits(bits)

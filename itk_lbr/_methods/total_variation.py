@@ -49,7 +49,16 @@ class _TotalVariation(Method):
         """
         grid, f, ahead, tv = work.grid, work.u, work.spare, kernels.total_variation
         stencil = work.links, grid.strides, grid.inverse_spacing
-        weight = min(max(weight, 1e-15), 1e15)
+        sides = math.hypot(*np.multiply(grid.shape, grid.spacing))
+        if weight > work.extent * sides * math.sqrt(len(f)):  # enough to flatten any image
+            if work.inside is not None and work.extent:
+                raise ValueError(
+                    "this would flatten the whole image: lower Weight or DiffusionTime, or turn "
+                    "Adimensionize on if the spacing is small"
+                )
+            u[...] = _means(work)
+            return 0
+        weight = max(weight, 1e-15)
         work.each_chunk(tv.descend, work.copy(f, u), ahead, f, p, stencil, (weight, 1.0, 0.0))
         tau, norm = 1.0, 4 * sum(s * s for s in grid.inverse_spacing) or 1
         for iteration in range(1, self.max_number_of_iterations + 1):
@@ -111,10 +120,8 @@ class TotalVariationDenoising(_TotalVariation):
         self, work: Workspace, sigma: float, u: NDArray, p: NDArray
     ) -> tuple[float, int]:
         """Find the weight by the secant method, on the logarithms of weight and removed noise."""
-        inside = True if work.inside is None else work.inside[: work.grid.size] > 0
-        means = work.u[:, : work.grid.size].mean(1, np.float64, keepdims=True, where=inside)
-        u[...] = means
-        if _distance(work, u, inside) <= sigma:  # even a constant is near enough
+        u[...] = _means(work)
+        if _distance(work, u) <= sigma:  # even a constant is near enough
             return math.inf, 0
         weight, slope, iterations, last = sigma, 0.5, 0, None
         for trial in range(_MAX_WEIGHT_TRIALS):
@@ -123,7 +130,7 @@ class TotalVariationDenoising(_TotalVariation):
                 work.report(1 - 0.7 ** (trial + share))
 
             iterations += self.minimise(work, weight, u, p, report)
-            miss = math.log(max(_distance(work, u, inside) / sigma, 1e-9))
+            miss = math.log(max(_distance(work, u) / sigma, 1e-9))
             if abs(miss) < 1e-3:
                 return weight, iterations
             if last:
@@ -139,11 +146,16 @@ class TotalVariationDenoising(_TotalVariation):
         return last[0], iterations
 
 
-def _distance(work: Workspace, u: NDArray, inside: NDArray | bool) -> float:
+def _means(work: Workspace) -> NDArray:
+    """Of each channel of the input. It is zero outside the mask."""
+    return work.u[:, : work.grid.size].sum(1, np.float64, keepdims=True) / max(work.count, 1)
+
+
+def _distance(work: Workspace, u: NDArray) -> float:
     """The root mean square difference between `u` and the input."""
 
     def squares(start: int, stop: int) -> float:
-        where = inside if isinstance(inside, bool) else inside[start:stop]
+        where = True if work.inside is None else work.inside[start:stop] > 0
         return np.square(u[:, start:stop] - work.u[:, start:stop]).sum(dtype=float, where=where)
 
     return math.sqrt(math.fsum(work.each_chunk(squares)) / (work.count * len(u)))

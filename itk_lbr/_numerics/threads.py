@@ -35,12 +35,14 @@ class Pool:
         self._threads = threads or default_threads()
         self._aborted = aborted
         self._executor = ThreadPoolExecutor(max(self._threads - 1, 1), "itk-lbr")
+        self._callers_mode = kernels.denormals.mode()
         self.local = threading.local()
 
     def __enter__(self) -> "Pool":
         return self
 
     def __exit__(self, *_: object) -> None:
+        kernels.denormals.set_mode(self._callers_mode)  # in case Ctrl-C kept `map` from doing so
         self._executor.shutdown()
 
     def check_abort(self) -> None:
@@ -60,8 +62,8 @@ class Pool:
         queue = iter(range(len(tasks)))
 
         def drain() -> None:
-            mode = kernels.denormals.set_mode(kernels.denormals.FLUSH * flush_denormals)
             try:
+                kernels.denormals.set_mode(kernels.denormals.FLUSH * flush_denormals)
                 for i in queue:
                     for earlier in after[i] if after else ():
                         while earlier not in results and not failures:
@@ -73,7 +75,7 @@ class Pool:
             except BaseException as failure:
                 failures.append(failure)
             finally:
-                kernels.denormals.set_mode(mode)
+                kernels.denormals.set_mode(self._callers_mode)
 
         helpers = [self._executor.submit(drain) for _ in range(min(self._threads, len(tasks)) - 1)]
         drain()
