@@ -119,7 +119,7 @@ def family():
 
 
 def _tube_scores(radius):
-    """Both filters run to a diffusion time of 1."""
+    """Both filters run to a diffusion time of 0.5."""
     x = np.moveaxis(np.indices((64,) * 3), 0, -1) - 31.5
     distance = np.linalg.norm(np.cross(x, np.array([2, 3, 6]) / 7), axis=-1)
 
@@ -128,7 +128,7 @@ def _tube_scores(radius):
 
     noisy = (profile(distance, 1, radius) + noise(distance.shape, 0.2)).astype(np.float32)
     results = [
-        itk_lbr.gradient_anisotropic_diffusion(noisy, number_of_iterations=16),
+        itk_lbr.gradient_anisotropic_diffusion(noisy, number_of_iterations=8),
         itk_lbr.vessel_enhancing_diffusion(noisy),
     ]
     core, near = distance < radius / 2, distance < 5 * radius

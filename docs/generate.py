@@ -68,7 +68,7 @@ def stub(module, base):
         elif inspect.isclass(value):
             lines.append(f"from {value.__module__.removeprefix('itk_lbr')} import {name} as {name}")
         seen.setdefault(value, name)
-    return "\n".join([*lines, "", *definitions, ""])
+    return "\n".join([lines[0], *sorted(lines[1:]), "", *definitions, ""])
 
 
 def table(titles, rows):

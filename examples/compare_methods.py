@@ -28,7 +28,7 @@ METHODS = {
         u, enhancement="cCED", diffusion_time=10, feature_scale=4
     ),
     "Weickert's EED": lambda u: lbr.edge_enhancing_diffusion(u, lambda_=0.03, diffusion_time=3),
-    "vessel-enhancing": lambda u: lbr.vessel_enhancing_diffusion(u, diffusion_time=1.5),
+    "vessel-enhancing": lambda u: lbr.vessel_enhancing_diffusion(u, diffusion_time=0.8),
     "gradient anisotropic": lambda u: lbr.gradient_anisotropic_diffusion(
         u, number_of_iterations=20
     ),

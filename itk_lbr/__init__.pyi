@@ -4,12 +4,12 @@ from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from ._filters.pipeline import ImageFilter
 from . import sitk as sitk
 from ._errors import AbortedError as AbortedError
 from ._errors import ConvergenceWarning as ConvergenceWarning
-from ._methods.perona_malik import Diffusivity as Diffusivity
+from ._filters.pipeline import ImageFilter
 from ._methods.coherence import Enhancement as Enhancement
+from ._methods.perona_malik import Diffusivity as Diffusivity
 from ._methods.stepping import Scheme as Scheme
 
 __version__: str
@@ -33,7 +33,7 @@ def total_variation_denoising(image: Any, *, weight: float = 0.1, noise_sigma: f
     """Total variation denoising: the u that minimises ∫ ½ (u - f)² + Weight |∇u|."""
 def total_variation_flow(image: Any, *, diffusion_time: float = 0.1, number_of_time_steps: int = 10, tolerance: float = 0.0005, max_number_of_iterations: int = 20000, adimensionize: bool = False, spacing: ArrayLike | None = None, channel_axis: int | None = None, has_alpha: bool | None = None, mask: Any = None, dtype: DTypeLike | None = None, threads: int | None = None, progress: Callable[[float], object] | None = None) -> Any:
     """Total variation flow ∂u/∂t = div(∇u / |∇u|)."""
-def vessel_enhancing_diffusion(image: Any, *, sigma_minimum: float = 1.0, sigma_maximum: float = 3.0, number_of_sigma_steps: int = 4, bright_object: bool = True, omega: float = 25.0, epsilon: float = 0.01, sensitivity: float = 5.0, contrast: float | None = None, max_time_steps_between_tensor_updates: int = 20, diffusion_time: float = 1.0, adimensionize: bool = False, ratio_to_max_stable_time_step: float = 0.7, scheme: Scheme | str | int = 'Explicit', time_step: float = 10.0, tolerance: float = 1e-06, spacing: ArrayLike | None = None, channel_axis: int | None = None, has_alpha: bool | None = None, mask: Any = None, dtype: DTypeLike | None = None, threads: int | None = None, progress: Callable[[float], object] | None = None) -> Any:
+def vessel_enhancing_diffusion(image: Any, *, diffusion_time: float = 0.5, sigma_minimum: float = 1.0, sigma_maximum: float = 3.0, number_of_sigma_steps: int = 4, bright_object: bool = True, omega: float = 25.0, epsilon: float = 0.01, sensitivity: float = 5.0, contrast: float | None = None, max_time_steps_between_tensor_updates: int = 20, adimensionize: bool = False, ratio_to_max_stable_time_step: float = 0.7, scheme: Scheme | str | int = 'Explicit', time_step: float = 10.0, tolerance: float = 1e-06, spacing: ArrayLike | None = None, channel_axis: int | None = None, has_alpha: bool | None = None, mask: Any = None, dtype: DTypeLike | None = None, threads: int | None = None, progress: Callable[[float], object] | None = None) -> Any:
     """Manniesing, Viergever and Niessen's vessel-enhancing diffusion, on LBR stencils."""
 class DiamondCellDiffusionImageFilter(ImageFilter):
     """Drblíková and Mikula's coherence-enhancing diffusion, made for cell membranes."""
@@ -355,7 +355,7 @@ class VesselEnhancingDiffusionImageFilter(ImageFilter):
     def GetContrast(self) -> float | None:
         """Frangi's c, in grey levels: weaker structures count as background. If unset, half the input's largest scale-normalised Hessian norm."""
     def GetDiffusionTime(self) -> float:
-        """How long to diffuse. Longer smooths more."""
+        """How long to diffuse. Longer smooths more, and widens the thinnest vessels."""
     def GetEpsilon(self) -> float:
         """The diffusivity across a vessel."""
     def GetLastTensorImage(self) -> Any:
@@ -392,7 +392,7 @@ class VesselEnhancingDiffusionImageFilter(ImageFilter):
     def SetContrast(self, value: float | None) -> None:
         """Frangi's c, in grey levels: weaker structures count as background. If unset, half the input's largest scale-normalised Hessian norm. Must be a finite number above 0. Default: None."""
     def SetDiffusionTime(self, value: float) -> None:
-        """How long to diffuse. Longer smooths more. Must be a finite number, 0 or more. Default: 1.0."""
+        """How long to diffuse. Longer smooths more, and widens the thinnest vessels. Must be a finite number, 0 or more. Default: 0.5."""
     def SetEpsilon(self, value: float) -> None:
         """The diffusivity across a vessel. Must be a finite number, 0 or more. Default: 0.01."""
     def SetMaxTimeStepsBetweenTensorUpdates(self, value: int) -> None:

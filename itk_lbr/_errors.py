@@ -1,10 +1,10 @@
 """The exceptions and warnings that have no standard counterpart."""
 
+import os
 import sys
 import warnings
-from pathlib import Path
 
-_PACKAGE = str(Path(__file__).parent / "_")[:-1]
+_PACKAGE = os.path.dirname(__file__) + os.sep
 
 
 class AbortedError(RuntimeError):

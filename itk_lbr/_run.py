@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -132,6 +132,7 @@ def run(
             matrix = layout.selection() @ given[1]
             work.tensors = tensor_fields.read_tensors(work, entries, matrix, largest, name)
 
+        method = method.settled(work)
         reports = method.run(work)
 
         if method.makes_tensors:
@@ -149,5 +150,6 @@ def run(
     if not (keep_last_tensors and isinstance(method, NonLinear)):
         return Outcome(output, reports)
     last = work.u if work.snapshot is None else work.snapshot
-    kept = Workspace(grid, last, work.inside, work.unit, work.extent, pool)
-    return Outcome(output, reports, partial(_last_tensors, method, kept, image, layout, threads))
+    kept = Workspace(grid, last, work.inside, work.unit, work.extent, Pool(1))
+    last_tensors = partial(_last_tensors, method, kept, image, layout, threads)
+    return Outcome(output, reports, cache(last_tensors))

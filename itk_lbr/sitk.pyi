@@ -3,8 +3,8 @@ from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike, NDArray
 
-from ._filters.simple import SimpleFilter
 from . import Diffusivity, Enhancement, Scheme
+from ._filters.simple import SimpleFilter
 
 def CoherenceEnhancingDiffusion(image1: Any, *, enhancement: Enhancement | str | int = 'CED', diffusionTime: float = 1.0, lambda_: float = 0.05, exponent: float = 2.0, alpha: float = 0.01, noiseScale: float = 0.5, featureScale: float = 2.0, adimensionize: bool = True, maxTimeStepsBetweenTensorUpdates: int = 5, ratioToMaxStableTimeStep: float = 0.7, scheme: Scheme | str | int = 'Explicit', timeStep: float = 10.0, tolerance: float = 1e-06, maskImage: Any = None) -> Any:
     """Coherence- or edge-enhancing diffusion ∂u/∂t = div(D ∇u), after Weickert."""
@@ -24,7 +24,7 @@ def TotalVariationDenoising(image1: Any, *, weight: float = 0.1, noiseSigma: flo
     """Total variation denoising: the u that minimises ∫ ½ (u - f)² + Weight |∇u|."""
 def TotalVariationFlow(image1: Any, *, diffusionTime: float = 0.1, numberOfTimeSteps: int = 10, tolerance: float = 0.0005, maxNumberOfIterations: int = 20000, adimensionize: bool = False, maskImage: Any = None) -> Any:
     """Total variation flow ∂u/∂t = div(∇u / |∇u|)."""
-def VesselEnhancingDiffusion(image1: Any, *, sigmaMinimum: float = 1.0, sigmaMaximum: float = 3.0, numberOfSigmaSteps: int = 4, brightObject: bool = True, omega: float = 25.0, epsilon: float = 0.01, sensitivity: float = 5.0, contrast: float | None = None, maxTimeStepsBetweenTensorUpdates: int = 20, diffusionTime: float = 1.0, adimensionize: bool = False, ratioToMaxStableTimeStep: float = 0.7, scheme: Scheme | str | int = 'Explicit', timeStep: float = 10.0, tolerance: float = 1e-06, maskImage: Any = None) -> Any:
+def VesselEnhancingDiffusion(image1: Any, *, diffusionTime: float = 0.5, sigmaMinimum: float = 1.0, sigmaMaximum: float = 3.0, numberOfSigmaSteps: int = 4, brightObject: bool = True, omega: float = 25.0, epsilon: float = 0.01, sensitivity: float = 5.0, contrast: float | None = None, maxTimeStepsBetweenTensorUpdates: int = 20, adimensionize: bool = False, ratioToMaxStableTimeStep: float = 0.7, scheme: Scheme | str | int = 'Explicit', timeStep: float = 10.0, tolerance: float = 1e-06, maskImage: Any = None) -> Any:
     """Manniesing, Viergever and Niessen's vessel-enhancing diffusion, on LBR stencils."""
 class DiamondCellDiffusionImageFilter(SimpleFilter):
     """Drblíková and Mikula's coherence-enhancing diffusion, made for cell membranes."""
@@ -336,7 +336,7 @@ class VesselEnhancingDiffusionImageFilter(SimpleFilter):
     def GetContrast(self) -> float | None:
         """Frangi's c, in grey levels: weaker structures count as background. If unset, half the input's largest scale-normalised Hessian norm."""
     def GetDiffusionTime(self) -> float:
-        """How long to diffuse. Longer smooths more."""
+        """How long to diffuse. Longer smooths more, and widens the thinnest vessels."""
     def GetEpsilon(self) -> float:
         """The diffusivity across a vessel."""
     def GetLinearFilterEffectiveTimesAndIterations(self) -> tuple[tuple[float, int], ...]:
@@ -371,7 +371,7 @@ class VesselEnhancingDiffusionImageFilter(SimpleFilter):
     def SetContrast(self, value: float | None) -> None:
         """Frangi's c, in grey levels: weaker structures count as background. If unset, half the input's largest scale-normalised Hessian norm. Must be a finite number above 0. Default: None."""
     def SetDiffusionTime(self, value: float) -> None:
-        """How long to diffuse. Longer smooths more. Must be a finite number, 0 or more. Default: 1.0."""
+        """How long to diffuse. Longer smooths more, and widens the thinnest vessels. Must be a finite number, 0 or more. Default: 0.5."""
     def SetEpsilon(self, value: float) -> None:
         """The diffusivity across a vessel. Must be a finite number, 0 or more. Default: 0.01."""
     def SetMaxTimeStepsBetweenTensorUpdates(self, value: int) -> None:

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 from scipy import ndimage
-from scipy.stats import special_ortho_group
 
 import itk_lbr
 
@@ -48,7 +47,9 @@ def tensor_field(shape, seed=0, condition=30):
 
 
 def rotation(d, seed=0):
-    return special_ortho_group.rvs(d, random_state=seed)
+    frame = np.linalg.qr(np.random.default_rng(seed).normal(size=(d, d)))[0]
+    frame[:, 0] *= np.sign(np.linalg.det(frame))
+    return frame
 
 
 def pack(matrices):

@@ -106,7 +106,7 @@ def test_filters():
         Filter.New(Sigma=1)
     with pytest.raises(TypeError, match="image type"):
         Filter[float]
-    with pytest.raises(TypeError, match="cannot hold 3 components"):
+    with pytest.raises(TypeError, match="image of tensors"):
         itk_lbr.StructureTensorImageFilter.IF2IF2.New(to_itk(IMAGE)).Update()
     with pytest.raises(TypeError, match="for arrays"):
         enhance(to_itk(IMAGE), spacing=2)
@@ -162,6 +162,11 @@ def test_endless_jobs_are_refused(name):
     key = "number_of_iterations" if name == "gradient" else "diffusion_time"
     with pytest.raises(ValueError, match="the limit is 1,000,000"):
         apply(name, IMAGE, **{key: 1e12})
+
+
+def test_scales_in_the_wrong_order():
+    with pytest.raises(ValueError, match="SigmaMinimum"):
+        apply("vessel", IMAGE, sigma_minimum=4)
 
 
 def test_the_drop_in_refuses_an_absurd_split():

@@ -9,7 +9,6 @@ import shlex
 import numpy as np
 import pytest
 import SimpleITK as sitk
-import zarr
 from PIL import Image
 from support import ROOT, blobs
 
@@ -27,7 +26,6 @@ def in_a_folder_with_inputs(tmp_path, monkeypatch):
     scan = (500 * blobs((12, 20, 22))).astype(np.int16)
     sitk.WriteImage(sitk.GetImageFromArray(scan), "scan.nii.gz")
     sitk.WriteImage(sitk.GetImageFromArray((scan > 0).astype(np.uint8)), "brain.nii.gz")
-    zarr.save_array("plain.zarr", scan)
 
 
 def blocks(page, language):
@@ -49,7 +47,9 @@ def test_python_in_the_manual(page):
 
 @pages_with("sh", "itk-lbr ")
 def test_commands_in_the_manual(page):
-    assert main(["plain.zarr", "in.ome.zarr"]) == 0
+    if ".zarr" in "".join(blocks(page, "sh")):
+        pytest.importorskip("zarr").save_array("plain.zarr", blobs((12, 20, 22)))
+        assert main(["plain.zarr", "in.ome.zarr"]) == 0
     for line in re.findall(r"^itk-lbr (.*)", "".join(blocks(page, "sh")), re.MULTILINE):
         try:
             assert main(shlex.split(line)) == 0

@@ -275,9 +275,9 @@ def test_vessels_gain_contrast_to_noise_and_keep_their_width(d, radius):
         return optimize.curve_fit(profile, distance[near], u[near], (1, radius))[0][1]
 
     result = itk_lbr.vessel_enhancing_diffusion(noisy)
-    steps = 2 ** (d + 1)  # the same diffusion time
+    steps = 2**d  # the same diffusion time
     drop_in = itk_lbr.gradient_anisotropic_diffusion(noisy, number_of_iterations=steps)
     assert contrast_to_noise(result) > 1.5 * contrast_to_noise(drop_in)
-    assert width(result) == pytest.approx(radius, rel=0.15)
+    assert width(result) == pytest.approx(radius, rel=0.1)
     dark = itk_lbr.vessel_enhancing_diffusion(-noisy, bright_object=False)
     assert error(-dark, result) < 1e-5

@@ -202,17 +202,20 @@ def test_a_subclass_gives_its_own_rule(base):
     assert ours.GetNameOfClass() == "Even"
 
 
-def test_the_last_tensors_are_those_of_the_last_run():
+@pytest.mark.parametrize(
+    ("kind", "time"), [(Filter, 3), (itk_lbr.VesselEnhancingDiffusionImageFilter, 0.5)]
+)
+def test_the_last_tensors_are_those_of_the_last_run(kind, time):
     image = to_itk(IMAGE.astype(float))
-    ours = Filter.New(image, DiffusionTime=3)
+    ours = kind.New(image, DiffusionTime=time)
     assert ours.GetLastTensorImage() is None
     ours.Update()
     (first, _), (last, _) = ours.GetLinearFilterEffectiveTimesAndIterations()
-    halfway, expected = enhance(image, diffusion_time=first), pixels(ours)
-    ours.SetLambda(1)
+    halfway, expected = kind.New(image, DiffusionTime=first)(), pixels(ours)
+    ours.SetDiffusionTime(9)
     image.FillBuffer(0)
     result = itk_lbr.linear_anisotropic_diffusion(
-        halfway, ours.GetLastTensorImage(), max_diffusion_time=last
+        halfway, ours.GetLastTensorImage(), max_diffusion_time=last, max_number_of_time_steps=20
     )
     assert error(pixels(result), expected) < 1e-12
 
@@ -309,6 +312,18 @@ def test_references_can_be_dropped_in_any_order(updated, vector):
         Filter.New()
         last.Update()
         np.testing.assert_array_equal(pixels(last), expected)
+
+
+def test_a_dropped_filter_goes_without_the_collector():
+    gc.disable()
+    try:
+        ours = Filter.New(to_itk(IMAGE))
+        ours.Update()
+        reference = weakref.ref(ours)
+        del ours
+        assert reference() is None
+    finally:
+        gc.enable()
 
 
 def test_a_filter_in_a_cycle_with_its_observer_is_collected():

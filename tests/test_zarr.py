@@ -5,16 +5,16 @@ import sys
 import textwrap
 from pathlib import Path
 
-import ngff_zarr
 import numpy as np
 import pytest
 import SimpleITK as sitk
-import zarr
 from distributed import LocalCluster
 from support import blobs, error
 
 from itk_lbr import coherence_enhancing_diffusion as enhance
 from itk_lbr._cli import main
+
+zarr, ngff_zarr = map(pytest.importorskip, ["zarr", "ngff_zarr"])  # not on Python 3.10
 
 VOLUME = blobs((20, 44, 50))
 

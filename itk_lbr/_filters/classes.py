@@ -1,6 +1,5 @@
 """The ITK-style filters. Their accessors and documentation come from their methods."""
 
-from functools import cache
 from typing import Any
 
 from .._images import produced_by
@@ -53,11 +52,7 @@ class _NonLinearFilter(ImageFilter):
 
         They are made on this call, from a copy of the image at that moment.
         """
-        if self._last_tensors is None:
-            return None
-        if not hasattr(self._last_tensors, "cache_info"):
-            self._last_tensors = cache(self._last_tensors)
-        return self._last_tensors()
+        return self._last_tensors() if self._last_tensors else None
 
 
 class AnisotropicDiffusionLBRImageFilter(

@@ -165,12 +165,14 @@ class ImageFilter(Filter, metaclass=_Template):
     # The pipeline
 
     def _output_type(self) -> Any:
-        from .._images.itk_images import dimension_of, tensor_type
+        from .._images.itk_images import dimension_of, holds_tensors, tensor_type
 
-        given = self._types[0] or type(self._input("Input"))
-        return self._types[1] or (
-            tensor_type(dimension_of(given)) if self._method.makes_tensors else given
-        )
+        given, named = self._types[0] or type(self._input("Input")), self._types[1]
+        if not self._method.makes_tensors:
+            return named or given
+        if named and not holds_tensors(named):
+            raise TypeError(f"the output must be an image of tensors, not {named.__name__}")
+        return named or tensor_type(dimension_of(given))
 
     def _source(self) -> "Source":
         from .source import Source
@@ -200,12 +202,11 @@ class ImageFilter(Filter, metaclass=_Template):
             if isinstance(upstream, ImageFilter):
                 upstream.Update()
         self._last_tensors = None
-        given_precision = self._method.makes_tensors
         outcome = self._run(
             ItkImage(self._input("Input"), output_type=output_type),
             mask=self._input("MaskImage"),
             tensors=self._input("InputTensor"),
-            dtype=None if given_precision else dtype_of(output_type),
+            dtype=None if self._method.makes_tensors else dtype_of(output_type),
             keep_last_tensors=self._keeps_last_tensors,
         )
         self._last_tensors, self._computed_at = outcome.last_tensors, self.GetMTime()

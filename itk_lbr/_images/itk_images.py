@@ -37,6 +37,10 @@ def dtype_of(image_type: Any) -> np.dtype:
     return np.dtype(pixel_of(image_type)[1].dtype)
 
 
+def holds_tensors(image_type: Any) -> bool:
+    return pixel_of(image_type)[0] is itk.SymmetricSecondRankTensor
+
+
 def tensor_type(dimension: int) -> Any:
     """Double precision, the only one for which ITK's own tensor filters are wrapped."""
     return itk.Image[itk.SymmetricSecondRankTensor[itk.D, dimension], dimension]
@@ -83,7 +87,8 @@ class ItkImage(Image):
                 "filter that makes it"
             )
         # A stand-in shares the pixels, so that reading them cannot set the pipeline off again.
-        self._original, self._image = image, type(image).New()
+        self._image = type(image).New()
+        self._original = image  # if it is a view of an array, it keeps that alive
         self._image.Graft(image)
         self._image.SetMetaDataDictionary(image.GetMetaDataDictionary())
         self._output_type = output_type
@@ -116,7 +121,9 @@ class ItkImage(Image):
 
     def blank_tensors(self, dtype: np.dtype) -> tuple[Entries, Finish]:
         d = len(self.shape)
-        components, finish = self._blank(self._output_type or tensor_type(d), d * (d + 1) // 2)
+        named = self._output_type and holds_tensors(self._output_type)
+        image_type = self._output_type if named else tensor_type(d)
+        components, finish = self._blank(image_type, d * (d + 1) // 2)
         return packed_entries(components), finish
 
 

@@ -30,6 +30,10 @@ class Method:
     keeps_range: ClassVar[bool] = True  # if so, round-off is not allowed to leave it either
     makes_tensors: ClassVar[bool] = False  # the output is `work.tensors` instead of `work.u`
 
+    def settled(self, work: Workspace) -> "Method":
+        """The method to run, with any defaults that depend on the input filled in."""
+        return self
+
     def run(self, work: Workspace) -> Reports:
         raise NotImplementedError
 

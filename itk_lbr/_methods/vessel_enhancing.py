@@ -14,7 +14,7 @@ from .._numerics import gaussians
 from .._numerics.grid import TASK_PIXELS, Grid
 from .._numerics.workspace import Workspace
 from .._parameters import count, flag, non_negative, positive
-from .base import Reports, representable
+from .base import representable
 from .stepping import NonLinear
 
 
@@ -28,6 +28,9 @@ class VesselEnhancing(NonLinear):
     along their length.
     """
 
+    diffusion_time: float = non_negative(
+        0.5, "How long to diffuse. Longer smooths more, and widens the thinnest vessels."
+    )
     sigma_minimum: float = positive(1.0, "The smallest scale: about the thinnest vessel's radius.")
     sigma_maximum: float = positive(3.0, "The largest scale: about the thickest vessel's radius.")
     number_of_sigma_steps: int = count(4, "How many scales, evenly spaced in logarithm.")
@@ -73,23 +76,17 @@ class VesselEnhancing(NonLinear):
                 norms += work.each_chunk(measure, image, gain * scale * scale)
         return math.sqrt(max(norms))
 
-    def _with_contrast(self, work: Workspace) -> "VesselEnhancing":
-        if self.contrast is not None:
-            return self
-        return dataclasses.replace(
-            self, contrast=(self._each_hessian(work, 1) / 2 or 1) * work.unit
-        )
+    def settled(self, work: Workspace) -> "VesselEnhancing":
+        if self.sigma_minimum > self.sigma_maximum:
+            scales = f"{self.sigma_minimum:g} and {self.sigma_maximum:g}"
+            raise ValueError(f"SigmaMinimum must not be above SigmaMaximum, but they are {scales}")
+        contrast = self.contrast or (self._each_hessian(work, 1) / 2 or 1) * work.unit
+        return dataclasses.replace(self, contrast=contrast)
 
     def tensors(self, work: Workspace, planes: NDArray) -> None:
-        contrast = self._with_contrast(work).contrast
+        contrast = self.contrast
         assert contrast is not None
         gain = min(representable(work.unit / contrast), 1e9) * (1 if self.bright_object else -1)
         rule, best = (self.omega, self.epsilon, self.sensitivity), work.grid.zeros(1)[0]
         keep = partial(kernels.vessels.keep_best, work.grid.shape, rule, best, planes)
         self._each_hessian(work, gain, keep)
-
-    def run(self, work: Workspace) -> Reports:
-        if self.sigma_minimum > self.sigma_maximum:
-            scales = f"{self.sigma_minimum:g} and {self.sigma_maximum:g}"
-            raise ValueError(f"SigmaMinimum must not be above SigmaMaximum, but they are {scales}")
-        return NonLinear.run(self._with_contrast(work), work)

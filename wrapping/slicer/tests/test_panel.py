@@ -140,7 +140,7 @@ def test_a_preset_shows_and_sets_its_own_parameters(widget):
     choices.preset = "Enhance vessels"
     widget.ui.presetComboBox.activated.emit(2)
     assert widget.ui.lambda_.isHidden() and not widget.ui.sigma_minimum.isHidden()
-    assert choices.diffusion_time == 1
+    assert choices.diffusion_time == 0.5
 
 
 def test_cancel_and_apply(widget):

@@ -35,7 +35,7 @@ PRESETS = {
     "Enhance vessels": Preset(
         "vessel_enhancing_diffusion",
         {"adimensionize": True},
-        {"diffusion_time": 1.0, "sigma_minimum": 1.0, "sigma_maximum": 3.0, "bright_object": True},
+        {"diffusion_time": 0.5, "sigma_minimum": 1.0, "sigma_maximum": 3.0, "bright_object": True},
     ),
 }
 
