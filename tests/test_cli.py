@@ -158,6 +158,19 @@ def test_a_series_with_a_nan_background_goes_frame_by_frame(name, frames):
         np.testing.assert_array_equal(result.dataobj[..., k], expected)
 
 
+@pytest.mark.parametrize("name", ["out.nii", "out.nii.gz", "out.hdr"])
+def test_both_of_niftis_frames_are_kept(name):
+    header = nibabel.Nifti1Header(endianness=">")
+    image = nibabel.Nifti1Image(blobs((11, 9, 8)), None, header)
+    image.set_qform(np.diag([*SPACING, 1]), "scanner")
+    image.set_sform(nibabel.affines.from_matvec(rotation(3) * SPACING, [1, 2, 3]), "mni")
+    nibabel.save(image, "in.nii")
+    assert command("in.nii", name) == 0
+    given, result = nibabel.load("in.nii"), nibabel.load(name)
+    np.testing.assert_equal(result.get_qform(coded=True), given.get_qform(coded=True))
+    np.testing.assert_equal(result.get_sform(coded=True), given.get_sform(coded=True))
+
+
 def test_scaled_nifti_keeps_its_values():
     image = nibabel.Nifti1Image(grey((11, 9, 8), "i2"), np.eye(4))
     image.header.set_slope_inter(0.5, -7)
@@ -196,6 +209,10 @@ def test_a_dicom_folder(capfd):
     given = sitk.ReadImage(sitk.ImageSeriesReader.GetGDCMSeriesFileNames("scan"))
     assert command("scan", "out.nrrd") == 0
     check_output(given, "out.nrrd")
+
+    assert command("scan/1.2.3-0", "slice.dcm") == 0
+    expected = sitk.GetArrayFromImage(enhance(sitk.ReadImage("scan/1.2.3-0")))
+    np.testing.assert_array_equal(sitk.GetArrayFromImage(sitk.ReadImage("slice.dcm")), expected)
 
     write_series("scan", grey((3, 10, 12), "u2"), "1.2.4")
     assert "1.2.3 (7 files), 1.2.4 (3 files)" in failure(capfd, "scan", "out.nrrd")

@@ -54,9 +54,7 @@ def _check_paths(options: Namespace) -> None:
 def _require(*modules: str) -> None:
     for module in modules:
         if importlib.util.find_spec(module) is None:
-            raise ImportError(
-                f"this needs {module}: install the dask extra, on Python 3.11+"
-            )
+            raise ImportError(f"this needs {module}: install the dask extra, on Python 3.11+")
 
 
 def _read(path: Path, series: str | None = None, *layout: Any) -> Volume:

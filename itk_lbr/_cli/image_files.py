@@ -120,8 +120,9 @@ def _read(path: Path) -> Volume:
         raise EOFError(f"it is empty (shape {shape})")
     name = io.GetComponentTypeAsString(io.GetComponentType()).removeprefix("signed_")
     pixels = _read_pixels(io, (*shape, channels), _COMPONENTS[name])
-    if reader == "NiftiImageIO":
-        nifti.check_and_restore(path, pixels)
+    header = nifti.read_header(path) if reader == "NiftiImageIO" else b""
+    if header:
+        nifti.check_and_restore(path, header, pixels)
 
     axes = range(len(shape))[::-1]
     spacing = np.array([io.GetSpacing(axis) or 1.0 for axis in axes])
@@ -134,6 +135,7 @@ def _read(path: Path) -> Volume:
         kind,
         has_alpha=kind == "rgba" or (channels == 2 and reader == "PNGImageIO"),
         source=io,
+        nifti_header=header,
     )
 
 
@@ -160,7 +162,8 @@ def _write(volume: Volume, path: Path) -> None:
     same_format = (
         hasattr(volume.source, "GetNameOfClass") and volume.source.GetNameOfClass() == name
     )
-    extra = nifti.dropped_axes(volume.source, ndim) if same_format else 0
+    header = volume.nifti_header if same_format else b""
+    extra = max(nifti.dimension(header) - ndim, 0) if header and channels == 1 else 0
     io.SetNumberOfDimensions(ndim + extra)
     for axis, frame in enumerate(np.eye(ndim + extra)):
         k = ndim - 1 - axis
@@ -181,10 +184,15 @@ def _write(volume: Volume, path: Path) -> None:
     io.SetComponentType(io.GetComponentTypeFromString(component))
     if same_format:
         io.SetMetaDataDictionary(volume.source.GetMetaDataDictionary())
-    io.SetFileName(str(path))
+    plain = path.with_suffix("") if header and path.name.endswith(".nii.gz") else path
+    io.SetFileName(str(plain))
     _whole_region(io)
     contiguous = np.array(pixels, order="C")  # some writers swap its bytes in place
     io.Write(_pointer(contiguous))
+    if header and plain.suffix != ".gz":
+        nifti.copy_geometry(header, plain)
+    if plain != path:
+        nifti.compress(plain, path)
 
 
 def _write_and_verify(volume: Volume, path: Path, output: Path) -> Volume:
@@ -196,17 +204,17 @@ def _write_and_verify(volume: Volume, path: Path, output: Path) -> Volume:
     with _plain_errors(action):
         _write(volume, path)
         stored = _read(path)
-    found = stored.pixels
-    if stored.source.GetNameOfClass() == "BMPImageIO":  # grey comes back as RGB
+    found, reader = stored.pixels, stored.source.GetNameOfClass()
+    if reader == "BMPImageIO":  # grey comes back as RGB
         found = found[..., : pixels.shape[-1]]
-    if found.dtype != pixels.dtype:
+    if found.dtype != pixels.dtype and reader != "GDCMImageIO":  # its type follows the rescaling
         raise ValueError(f"cannot {action}: choose another format, or --output-type")
     if found.squeeze().shape != pixels.squeeze().shape:
         raise ValueError(
             f"the format of {output} cannot hold a {len(volume.shape)}D image with "
             f"{pixels.shape[-1]} channel(s): choose another, such as .nrrd"
         )
-    exact = stored.source.GetNameOfClass() != "JPEGImageIO"
+    exact = reader != "JPEGImageIO"
     if exact and not np.array_equal(found.squeeze(), pixels.squeeze(), equal_nan=True):
         raise OSError(f"cannot {action}: they do not read back as they were written")
     return stored

@@ -1,17 +1,19 @@
-"""What ITK's NIfTI reader passes over: short files, NaN pixels and trailing axes of length 1."""
+"""What ITK loses of a NIfTI-1 file: missing data, NaN, axes of length 1, and its two frames."""
 
 import gzip
 import math
+import shutil
 import struct
 from io import BufferedIOBase
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 _HEADER_SIZE = 348
 _FLOATS = {16: "f4", 64: "f8"}
+# By their offsets: pixdim; xyzt_units; toffset; and the qform and sform, with their codes
+_GEOMETRY = {76: "8f", 123: "B", 136: "f", 252: "2h18f"}
 
 
 def _open(path: Path) -> BufferedIOBase:
@@ -27,11 +29,23 @@ def _half_of_pair(path: Path, extension: str) -> Path:
     return next(filter(Path.exists, map(path.with_name, names)), path)
 
 
-def check_and_restore(path: Path, pixels: NDArray) -> None:
-    """ITK reads missing data, NaN and infinity all as 0. Refuse the first, and restore the rest."""
+def read_header(path: Path) -> bytes:
     with _open(_half_of_pair(path, "hdr")) as file:
-        header = file.read(_HEADER_SIZE)
-    order = "<" if struct.unpack_from("<i", header)[0] == _HEADER_SIZE else ">"
+        return file.read(_HEADER_SIZE)
+
+
+def _byte_order(header: bytes) -> str:
+    return "<" if struct.unpack_from("<i", header)[0] == _HEADER_SIZE else ">"
+
+
+def dimension(header: bytes) -> int:
+    """Trailing axes of length 1 included, which ITK drops."""
+    return struct.unpack_from(_byte_order(header) + "h", header, 40)[0]
+
+
+def check_and_restore(path: Path, header: bytes, pixels: NDArray) -> None:
+    """ITK reads missing data, NaN and infinity all as 0. Refuse the first, and restore the rest."""
+    order = _byte_order(header)
     if struct.unpack_from(order + "i", header)[0] != _HEADER_SIZE:
         return  # not the NIfTI-1 layout
     ndim, *size = struct.unpack_from(order + "8h", header, 40)
@@ -49,9 +63,22 @@ def check_and_restore(path: Path, pixels: NDArray) -> None:
         np.copyto(pixels, stored, where=~np.isfinite(stored))
 
 
-def dropped_axes(io: Any, ndim: int) -> int:
-    """How many more axes the file had than the `ndim` that ITK reported."""
-    metadata = io.GetMetaDataDictionary()
-    if io.GetNameOfClass() != "NiftiImageIO" or io.GetNumberOfComponents() > 1:
-        return 0
-    return max(int(metadata["dim[0]"]) - ndim, 0) if metadata.HasKey("dim[0]") else 0
+def copy_geometry(header: bytes, path: Path) -> None:
+    """Give the uncompressed file `path` the frames of `header`.
+
+    ITK writes one matrix as both qform and sform, and labels it scanner space even if it was MNI.
+    """
+    if header[344:347] not in (b"n+1", b"ni1"):
+        return
+    order = _byte_order(read_header(path))
+    with _half_of_pair(path, "hdr").open("r+b") as file:
+        for offset, layout in _GEOMETRY.items():
+            values = struct.unpack_from(_byte_order(header) + layout, header, offset)
+            file.seek(offset)
+            file.write(struct.pack(order + layout, *values))
+
+
+def compress(path: Path, target: Path) -> None:
+    with path.open("rb") as plain, gzip.open(target, "wb", compresslevel=6) as packed:
+        shutil.copyfileobj(plain, packed)
+    path.unlink()

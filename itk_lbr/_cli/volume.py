@@ -22,6 +22,7 @@ class Volume:
     pixel_kind: str = "vector"  # ITK's word for it: scalar, rgb, rgba, vector ...
     has_alpha: bool = False
     source: Any = None  # what only the format that it came from understands
+    nifti_header: bytes = b""
 
     @property
     def shape(self) -> tuple[int, ...]:
