@@ -16,6 +16,14 @@ from .peer import worker
 from .workloads import BLOBS, RIDGES, SHEETS, blobs, ridges
 
 
+def _turn(run):
+    """As many runs in a row as take three seconds."""
+    results = [run()]
+    while sum(time for time, _ in results) < 3:
+        results.append(run())
+    return results
+
+
 def against_the_wheel():
     """The wheel has no colour filter in Python: it gets one channel, and so a third of the data."""
     header("workload", "wheel, s", "itk-lbr, s", "ratio", "wheel, B/pixel", "itk-lbr, B/pixel")
@@ -30,8 +38,9 @@ def against_the_wheel():
         ("ridges, RGB (wheel: one channel)", colour, flat, RIDGES),
     ):
         with worker("itk_lbr", image, settings) as ours, worker("itk", theirs, settings) as wheel:
-            runs = np.array([(ours(), wheel()) for _ in range(5)])
-        times, memory = runs[..., 0].min(0), runs[..., 1].max(0)
+            turns = [[_turn(run) for run in (ours, wheel)] for _ in range(3)]
+        runs = [np.concatenate(column) for column in zip(*turns, strict=True)]
+        times, memory = [r[:, 0].min() for r in runs], [r[:, 1].max() for r in runs]
         row(name, times[1], times[0], times[1] / times[0], memory[1], memory[0])
 
 

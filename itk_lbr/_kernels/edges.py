@@ -70,21 +70,23 @@ def _by_offset(
 
     The idle lanes write back what they read, up to fifteen pixels to either side of an edge's end.
     """
-    gain, k = full(out, 0), 0
+    gain, lengths, k = full(out, 0), local(corners), 0
     for i in range(d):
         for j in range(i + 1, d + 1):
             weight, has_ahead, has_behind = _unflag(load(weights[k], x))
             e = load(corners, i * LANES) - load(corners, j * LANES)
-            waiting = bits((has_ahead | has_behind) & before(x, stop))
+            up = where(e > 0, has_ahead, has_behind) & before(x, stop)  # e and -e are one offset
+            down = where(e > 0, has_behind, has_ahead) & before(x, stop)
+            store(lengths, 0, abs(e))
+            waiting = bits(up | down)
             while waiting:
-                lane = lowest_bit(waiting)
-                common = get(corners, i * LANES + lane) - get(corners, j * LANES + lane)
-                same = (e == common) & before(x, stop)
+                common = get(lengths, lowest_bit(waiting))
+                same = abs(e) == common
                 waiting &= ~bits(same)
-                if bits(same & has_ahead):
-                    gain += _flow(u, out, x, common, weight * dt, same & has_ahead)
-                if bits(same & has_behind):
-                    gain += _flow(u, out, x, -common, weight * dt, same & has_behind)
+                if bits(same & up):
+                    gain += _flow(u, out, x, common, weight * dt, same & up)
+                if bits(same & down):
+                    gain += _flow(u, out, x, -common, weight * dt, same & down)
             k += 1
     store(out, x, load(out, x) + gain)
 

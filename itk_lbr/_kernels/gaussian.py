@@ -12,7 +12,7 @@ from .simd import Pack, full
 
 State = tuple[Pack, Pack, Pack, Pack]
 
-_ROWS_AHEAD = 4
+_ROWS_AHEAD = 8
 
 
 @helper

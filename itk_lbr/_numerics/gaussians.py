@@ -27,7 +27,7 @@ _DERIVATIVE = (complex(-0.6724, 3.4327), complex(0.6724, -0.6100))
 # Above the other limit they change nothing in an image of any size that fits in memory.
 _SMALLEST_SCALE, _LARGEST_SCALE = 0.02, 1e9
 
-_STRIP_VALUES = 2**15
+_STRIP_VALUES = 2**16
 
 
 @lru_cache(256)
