@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -101,15 +102,23 @@ def _steps(array, settings):
     return sum(steps for _, steps in instance.GetLinearFilterEffectiveTimesAndIterations())
 
 
+def _twice_at_once(function):
+    """Shows what two cores can give at all."""
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(function)
+        function()
+
+
 def scaling():
-    header("workload", "1 thread, s", "2 threads, s", "ratio")
+    header("workload", "1 thread, s", "2 threads, s", "ratio", "ratio for two separate runs")
     for name, image, settings in (
         ("ridges", ridges(), RIDGES),
         ("blobs", blobs(), BLOBS),
         ("sheets", blobs(), SHEETS),
     ):
-        one, two = best_of([partial(enhance, image, threads=n, **settings) for n in (1, 2)], 9)
-        row(name, one, two, one / two)
+        runs = [partial(enhance, image, threads=n, **settings) for n in (1, 2)]
+        one, two, pair = best_of([*runs, partial(_twice_at_once, runs[0])], 12)
+        row(name, one, two, one / two, 2 * one / pair)
 
     print()
     header("small", "large", "small, ns per pixel and step", "large", "ratio")
@@ -122,7 +131,7 @@ def scaling():
         (blobs, BLOBS, [(512, 512, 8), (1280, 2048, 8)]),
     ):
         images = [make(shape) for shape in shapes]
-        times = best_of([partial(enhance, image, **settings) for image in images], 3)
+        times = best_of([partial(enhance, image, **settings) for image in images], 2)
         costs = [1e9 * t / u.size / _steps(u, settings) for t, u in zip(times, images, strict=True)]
         row(*("×".join(map(str, shape)) for shape in shapes), *costs, costs[1] / costs[0])
 

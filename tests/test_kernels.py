@@ -115,7 +115,8 @@ def test_zero_scales_give_central_differences():
 
 @pytest.mark.parametrize("masked", [False, True])
 @pytest.mark.parametrize(
-    ("shape", "condition"), [((9, 7), 30), ((500, 410), 1e6), ((70, 101, 67), 30)]
+    ("shape", "condition"),
+    [((9, 7), 30), ((500, 410), 1e6), ((70, 101, 67), 30), ((33, 9, 512), 30)],
 )
 def test_a_step_equals_the_sum_over_edges(shape, condition, masked):
     image, tensors = blobs(shape, dtype=float), tensor_field(shape, condition=condition)

@@ -29,6 +29,7 @@ Box = tuple[int, int, int, int]  # `count` runs of `length` pixels: start, lengt
 
 _LOOK_AHEAD = 8 * LANES
 _TYPICAL_REACH = 4
+_PAGE = 4096
 
 
 @helper
@@ -107,12 +108,13 @@ def _is_uniform(weights: NDArray, corners: Any, d: int, x: int) -> bool:
 
 
 @helper
-def _by_pixel(
-    weights: NDArray, corners: Any, dt: float, u: Any, out: NDArray, x: int, stop: int
+def _unpack(
+    weights: NDArray, corners: Any, dt: float, u: Any, x: int, ends: Any, values: Any
 ) -> None:
-    """Serve a pack of voxels without a branch: a dropped edge leads back to its own voxel."""
-    ends, values = local(corners), local(weights)
-    own, k = full(out, 0), 0
+    """For each of six terms, write the lanes' weights, and their ends ahead and behind, counted
+    from x. A dropped edge leads back to its own voxel. For the diagonal, a seventh value
+    sums the edges that a voxel owns."""
+    own, k = full(values, 0), 0
     for i in range(3):
         for j in range(i + 1, 4):
             weight, has_ahead, has_behind = _unflag(load(weights[k], x))
@@ -123,16 +125,22 @@ def _by_pixel(
             if u is None:
                 own += where(has_ahead, weight, 0) + where(has_behind, weight, 0)
             k += 1
-    if u is None:
-        store(values, 6 * LANES, own)
+    store(values, 6 * LANES, own)
+
+
+@helper
+def _by_voxel(
+    ends: Any, values: Any, terms: tuple[int, int], u: Any, out: NDArray, x: int, stop: int
+) -> None:
+    """Serve a range of the unpacked terms, voxel by voxel and without a branch."""
     target = address(out, x)
     for lane in range(min(LANES, stop - x)):
         kept = get(target, lane)
-        if u is None:
-            kept += get(values, 6 * LANES + lane)
-        else:
+        if u is not None:
             grey = get(address(u, x), lane)
-        for k in range(6):
+        elif terms[0] == 0:
+            kept += get(values, 6 * LANES + lane)
+        for k in range(terms[0], terms[1]):
             ahead, behind = get(ends, 2 * k * LANES + lane), get(ends, (2 * k + 1) * LANES + lane)
             w = get(values, k * LANES + lane)
             if u is None:
@@ -169,10 +177,12 @@ def exchange(
 ) -> None:
     """Add dt L u to the plane `out`, for the edges that `box` owns; L's diagonal if `u` is None.
 
-    In 2D a pack has few distinct offsets. In 3D it has so many that pixel by pixel is faster.
+    In 2D a pack has few distinct offsets. In 3D it has so many that voxel by voxel is faster.
     """
     d = len(strides)
-    corners = local(ramp())
+    corners, ends, values = local(ramp()), local(ramp()), local(out)
+    # If rows are whole pages, all of a voxel's ends compete for one set of the cache.
+    crowded = strides[-2] * out.itemsize % _PAGE == 0
     start, length, count, stride = box
     for run in range(count):
         stop = start + run * stride + length
@@ -190,8 +200,13 @@ def exchange(
             _flatten(offsets, x, strides, corners)
             if d == 2 or (x + LANES <= stop and _is_uniform(weights, corners, d, x)):
                 _by_offset(weights, corners, d, dt, u, out, x, stop)
+                continue
+            _unpack(weights, corners, dt, u, x, ends, values)
+            if crowded:
+                for k in range(6):
+                    _by_voxel(ends, values, (k, k + 1), u, out, x, stop)
             else:
-                _by_pixel(weights, corners, dt, u, out, x, stop)
+                _by_voxel(ends, values, (0, 6), u, out, x, stop)
 
 
 @kernel

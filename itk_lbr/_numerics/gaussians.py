@@ -27,7 +27,7 @@ _DERIVATIVE = (complex(-0.6724, 3.4327), complex(0.6724, -0.6100))
 # Above the other limit they change nothing in an image of any size that fits in memory.
 _SMALLEST_SCALE, _LARGEST_SCALE = 0.02, 1e9
 
-_STRIP_VALUES = 2**16
+_STRIP_VALUES = 2**15
 
 
 @lru_cache(256)
@@ -61,8 +61,9 @@ def _terms(work: Workspace, scale: float, axis: int, derivative: bool) -> NDArra
     return recursion(scale / spacing, derivative, 1 / spacing if derivative else 1, work.grid.dtype)
 
 
-def _strip_width(n: int) -> int:
-    return max(_STRIP_VALUES // n // LANES, 2) * LANES
+def _strip_width(n: int, columns: int) -> int:
+    """Narrow enough to stay in cache, but at least four packs, or memory is read too slowly."""
+    return min(max(_STRIP_VALUES // n // LANES, 4), -(-columns // LANES)) * LANES
 
 
 def _filter_slab(
@@ -93,7 +94,7 @@ def _filter_first_axis(
     work: Workspace, source: NDArray, targets: list[tuple[NDArray, NDArray]]
 ) -> None:
     n, columns = work.grid.shape[0], work.grid.strides[0]
-    width = _strip_width(n)
+    width = _strip_width(n, columns)
 
     def filter_strip(strip: Range) -> None:
         size = n * (width + LANES)
