@@ -37,7 +37,7 @@ def psnr():
         "10 iterations, conductance 1",
         "5, 3 (SimpleITK's defaults)",
         "each at its best",
-        "and with any LBR setting",
+        "with the LBR filter's own parameters",
     )
     for name, clean in images.items():
         noisy = (clean + noise(clean.shape, 0.1)).astype(np.float32)
