@@ -64,7 +64,7 @@ class ArrayImage(Image):
         self._array_shape, self._channel_axis = array.shape, channel_axis
         self._missing = np.ma.getmaskarray(value) if np.ma.isMaskedArray(value) else None
         if self._missing is not None:
-            self.hidden = self._channels_first(self._missing).any(axis=0)
+            self.hidden = np.asarray(self._channels_first(self._missing).any(axis=0))
 
     def _channels_first(self, array: NDArray) -> NDArray:
         axis = self._channel_axis
