@@ -102,6 +102,17 @@ def _check_picture(path: Path) -> None:
             raise EOFError("it is truncated") from None
 
 
+def _check_dicom(path: Path, values: int) -> None:
+    """ITK 6 pads short pixel data. The tag counts as found if its length suits the image."""
+    data = path.read_bytes()
+    lengths = {(values * size + 1) // 2 * 2 for size in (1, 2, 4)}
+    for tag in re.finditer(rb"\xe0\x7f\x10\x00(?:O[BW]\x00\x00)?(....)", data, re.DOTALL):
+        if (length := int.from_bytes(tag[1], "little")) in lengths:
+            if tag.end() + length > len(data):
+                raise EOFError("it is truncated")
+            return
+
+
 def _read(path: Path) -> Volume:
     io = _io_for(path, "Read")
     if io is None and path.suffix.lower() in _HEADER_AND_DATA:
@@ -120,6 +131,8 @@ def _read(path: Path) -> Volume:
         raise EOFError(f"it is empty (shape {shape})")
     name = io.GetComponentTypeAsString(io.GetComponentType()).removeprefix("signed_")
     pixels = _read_pixels(io, (*shape, channels), _COMPONENTS[name])
+    if reader == "GDCMImageIO":
+        _check_dicom(path, pixels.size)
     header = nifti.read_header(path) if reader == "NiftiImageIO" else b""
     if header:
         nifti.check_and_restore(path, header, pixels)
