@@ -130,12 +130,8 @@ class Job:
         threads: int | None,
         monitor: Monitor,
     ) -> None:
-        self._method, self._dtype, self._threads, self.monitor = (
-            method,
-            dtype,
-            threads or 1,
-            monitor,
-        )
+        self._method, self._dtype, self.monitor = method, dtype, monitor
+        self._threads = threads or 1
         self.layout = Layout.of(pixels.shape[1:])
         self.grid = self.layout.grid(method, spacing, levels.working_dtype(pixels.dtype, dtype))
         self._pixels = _whole_pixels(self.layout.view(pixels), 1)
@@ -228,20 +224,21 @@ class Job:
             for n, count in zip(shape, counts, strict=True)
         )
 
+    def _visit(
+        self, cuts: Cuts, halo: tuple[int, ...], task: Callable[[Block], Any]
+    ) -> tuple[Any, ...]:
+        return _compute((partial(visit, self.state, halo, task, place),) for place in regions(cuts))
+
     def each_block(self, halo: tuple[int, ...], task: Callable[[Block], Any]) -> tuple[Any, ...]:
         """One pass: call `task` on every block, on the active scheduler."""
-        places = regions(self._cuts(halo))
-        return _compute((partial(visit, self.state, halo, task, place),) for place in places)
+        return self._visit(self._cuts(halo), halo, task)
 
     def produce(
         self, planes: int, halo: tuple[int, ...], task: Callable[[Store, Block], Any]
     ) -> tuple[Store, tuple[Any, ...]]:
         """A pass in which `task` saves its block to a new store."""
         store = Store.create(self._scratch, planes, self.grid.dtype, self._cuts(halo))
-        calls = (
-            partial(visit, self.state, halo, partial(task, store), p) for p in regions(store.cuts)
-        )
-        return store, _compute((call,) for call in calls)
+        return store, self._visit(store.cuts, halo, partial(task, store))
 
     def advance(
         self, halo: tuple[int, ...], task: Callable[[Store, Block], Any]

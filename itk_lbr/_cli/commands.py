@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from .._images.arrays import ArrayImage
-from .._images.base import Geometry
 from .._numerics.threads import default_threads
 from .._numerics.workspace import Monitor
 from .._run import run as run_in_memory
@@ -82,8 +81,7 @@ def _read_masks(path: Path | None, volume: Volume) -> list[Any]:
     if sizes[0] != sizes[1] or len(mask.frames) not in (1, count):
         raise ValueError(f"the mask has the shape {mask.shape}, but the image has {volume.shape}")
     ndim = min(len(mask.frame_shape), len(volume.frame_shape))
-    place = mask.geometry(ndim)
-    if not (place.matches(volume.geometry(ndim)) or place.matches(Geometry.plain((1.0,) * ndim))):
+    if not mask.geometry(ndim).lies_on(volume.geometry(ndim)):
         raise ValueError(
             "the mask and the image differ in origin, spacing or direction: resample it"
         )

@@ -60,6 +60,10 @@ class Geometry:
         matrix = np.reshape(direction, (d, d))[::-1, ::-1]
         return cls(tuple(map(float, spacing))[::-1], matrix, np.array(tuple(corner))[::-1])
 
+    def lies_on(self, other: "Geometry") -> bool:
+        """An image that was given no geometry is taken to lie on any other."""
+        return self.matches(other) or self.matches(Geometry.plain((1.0,) * len(self.spacing)))
+
     def matches(self, other: "Geometry") -> bool:
         """To the precision of file headers, which often hold float32."""
         return bool(
@@ -93,14 +97,12 @@ class Image:
         raise NotImplementedError
 
     def check_same_grid(self, other: "Image", name: str) -> None:
-        """An image that was given no geometry is taken to lie on this one."""
         if other.shape != self.shape:
             raise ValueError(
                 f"the {name} and the image differ in size: their array shapes are {other.shape} "
                 f"and {self.shape}"
             )
-        unset = Geometry.plain((1.0,) * len(self.shape))
-        if not (other.geometry.matches(self.geometry) or other.geometry.matches(unset)):
+        if not other.geometry.lies_on(self.geometry):
             raise ValueError(
                 f"the {name} and the image differ in origin, spacing or direction: resample the "
                 f"{name} onto the image"
