@@ -27,7 +27,7 @@ def stencils_of(tensors, dtype=np.float64):
     """Weights (terms, pixels) and offsets (terms, d, pixels)."""
     grid, planes = planes_of(tensors, dtype)
     d = grid.ndim
-    offsets, reach = grid.planes(d * d, np.int32), np.zeros(d, np.int32)
+    offsets, reach = grid.planes(d * d, np.int32), np.zeros(d, np.int64)
     done = kernels.selling.decompose(planes, offsets, grid.shape, grid.spacing, reach, 0, grid.size)
     assert done == grid.size
     corners = [*offsets[:, : grid.size].reshape(d, d, -1), 0]

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from . import LANES
 from .jit import helper, kernel
-from .memory import get, load, prefetch, put, store, store_until, transpose
+from .memory import QUAD, get, load, prefetch, put, store, store_until, transpose
 from .simd import Pack, full
 
 State = tuple[Pack, Pack, Pack, Pack]
@@ -97,6 +97,26 @@ def filter_columns(
                         store_until(result, i * stride + j, pack, i * stride + width)
 
 
+@helper
+def _turn(
+    source: NDArray, old: tuple[int, int], target: NDArray, new: tuple[int, int], rows: int, n: int
+) -> None:
+    """Copy `rows` lines of `n` points to or from lanes. `old` and `new` are the steps from line to
+    line and from point to point; one in each is 1."""
+    if min(rows, n) < QUAD:
+        for row in range(rows):
+            for i in range(n):
+                put(target, row * new[0] + i * new[1], get(source, row * old[0] + i * old[1]))
+        return
+    stride, pitch = old[0] * old[1], new[0] * new[1]
+    for next_row in range(0, rows, QUAD):
+        row = min(next_row, rows - QUAD)  # the last square overlaps the one before it
+        at, to = row * old[0], row * new[0]
+        for i in range((n - 1) // QUAD):
+            transpose(source, at + i * QUAD * old[1], stride, target, to + i * QUAD * new[1], pitch)
+        transpose(source, at + (n - QUAD) * old[1], stride, target, to + (n - QUAD) * new[1], pitch)
+
+
 @kernel
 def filter_rows(
     source: NDArray,
@@ -114,21 +134,6 @@ def filter_rows(
         for row in range(0, rows, LANES):
             given, result = source[plane, at + row * n :], target[plane, to + row * n :]
             count = min(LANES, rows - row)
-            tiled = count == LANES and n >= LANES
-            if tiled:
-                for j in range(0, n, LANES):
-                    i = min(j, n - LANES)  # the last tile overlaps the one before it
-                    transpose(given, i, n, lines, i * LANES, LANES)
-            else:
-                for lane in range(count):
-                    for i in range(n):
-                        put(lines, i * LANES + lane, get(given, lane * n + i))
+            _turn(given, (n, 1), lines, (1, LANES), count, n)
             _filter(lines, lines, n, LANES, terms, causal)
-            if tiled:
-                for j in range(0, n, LANES):
-                    i = min(j, n - LANES)
-                    transpose(lines, i * LANES, LANES, result, i, n)
-            else:
-                for lane in range(count):
-                    for i in range(n):
-                        put(result, lane * n + i, get(lines, i * LANES + lane))
+            _turn(lines, (1, LANES), result, (n, 1), count, n)

@@ -1,8 +1,9 @@
 """Reading and writing packs and single values. Arrays are contiguous and indexed as if flat."""
 
+from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
@@ -12,6 +13,9 @@ from . import LANES
 from .jit import helper
 from .simd import Pack, PackType, call_llvm, integers, ramp
 
+QUAD = 4  # values that every vector unit shuffles cheaply
+# NEON's registers are half as wide as AVX's, and twice as many.
+_REGISTER_BITS = 512 if binding.get_host_cpu_features().get("avx512f") else 256
 _INDEX = types.int64
 _LOCAL_SIZE = 12 * LANES
 
@@ -22,9 +26,9 @@ def _address(context: Any, builder: Any, array: Any, value: Any, index: Any) -> 
     return builder.gep(value, [index])
 
 
-def _pack_address(context: Any, builder: Any, array: Any, value: Any, index: Any) -> Any:
-    pointer = context.get_value_type(PackType(array.dtype)).as_pointer()
-    return builder.bitcast(_address(context, builder, array, value, index), pointer)
+def _pack_address(context: Any, builder: Any, array: Any, place: Any, lanes: int) -> Any:
+    pointer = context.get_value_type(PackType(array.dtype, lanes)).as_pointer()
+    return builder.bitcast(_address(context, builder, array, *place), pointer)
 
 
 @intrinsic
@@ -53,12 +57,29 @@ def put(typer: Any, array: Any, index: Any, value: Any) -> Any:
     return types.void(array, _INDEX, array.dtype), lower
 
 
+def _loader(lanes_of: Callable[[Any], int]) -> Any:
+    def load(typer: Any, array: Any, index: Any) -> Any:
+        pack = PackType(array.dtype, lanes_of(array))
+        return pack(array, _INDEX), lambda context, builder, _, values: builder.load(
+            _pack_address(context, builder, array, values, pack.lanes), align=1
+        )
+
+    return intrinsic(load)
+
+
+def _register_lanes(array: Any) -> int:
+    return _REGISTER_BITS // array.dtype.bitwidth
+
+
+load = _loader(lambda array: LANES)  # the pack that starts at an index
+load_quad = _loader(lambda array: QUAD)
+load_register = _loader(_register_lanes)
+
+
 @intrinsic
-def load(typer: Any, array: Any, index: Any) -> Any:
-    """The pack that starts at `index`."""
-    return PackType(array.dtype)(array, _INDEX), lambda context, builder, _, values: builder.load(
-        _pack_address(context, builder, array, *values), align=1
-    )
+def register_lanes(typer: Any, array: Any) -> Any:
+    """How many values `load_register` takes. No result may depend on this."""
+    return _INDEX(array), lambda context, *_: context.get_constant(_INDEX, _register_lanes(array))
 
 
 @intrinsic
@@ -66,9 +87,10 @@ def store(typer: Any, array: Any, index: Any, pack: Any) -> Any:
     """Write a pack at `index`."""
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> None:
-        builder.store(values[2], _pack_address(context, builder, array, *values[:2]), align=1)
+        place = _pack_address(context, builder, array, values[:2], pack.lanes)
+        builder.store(values[2], place, align=1)
 
-    return types.void(array, _INDEX, PackType(array.dtype)), lower
+    return types.void(array, _INDEX, pack.of(array.dtype)), lower
 
 
 @intrinsic
@@ -99,22 +121,20 @@ def prefetch(typer: Any, array: Any, index: Any) -> Any:
 def transpose(
     typer: Any, source: Any, at: Any, stride: Any, target: Any, to: Any, pitch: Any
 ) -> Any:
-    """Copy a 16 x 16 tile, rows to columns. `stride` and `pitch` are the two row lengths."""
+    """Copy a square of `QUAD` rows to columns. `stride` and `pitch` are the two row lengths."""
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> None:
         def row(array: Any, place: Any, i: int) -> Any:
             value, start, length = place
             index = builder.add(start, builder.mul(length, length.type(i)))
-            return _pack_address(context, builder, array, value, index)
+            return _pack_address(context, builder, array, (value, index), QUAD)
 
-        rows = [builder.load(row(source, values[:3], i), align=1) for i in range(LANES)]
-        half = LANES // 2
-        riffles = [integers(h + i // 2 + i % 2 * LANES for i in range(LANES)) for h in (0, half)]
-        for _ in range(4):  # each riffle rotates the bits of (row, column) by one
+        rows = [builder.load(row(source, values[:3], i), align=1) for i in range(QUAD)]
+        for _ in range(2):  # each riffle rotates the bits of (row, column) by one
             rows = [
-                builder.shuffle_vector(rows[i], rows[i + half], riffle)
-                for i in range(half)
-                for riffle in riffles
+                builder.shuffle_vector(rows[i], rows[i + 2], integers(riffle))
+                for i in range(2)
+                for riffle in ((0, 4, 1, 5), (2, 6, 3, 7))
             ]
         for i, value in enumerate(rows):
             builder.store(value, row(target, values[3:], i), align=1)

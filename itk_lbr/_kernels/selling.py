@@ -5,11 +5,14 @@ superbase. A flip reflects one corner, and changes the weights by multiples of t
 Updating the weights so, rather than from D, makes the flipped one positive exactly: round-off
 cannot start a cycle.
 
+While flipping, a corner is one integer with a field of bits for each coordinate. Reflections are
+linear, so they act on all fields at once. The last corner stays at the origin.
+
 A stencil is stored as
 - one weight per pair of corners i < j, in lexical order, over the tensor it came from. It is
   halved, since an edge takes half from each end. Its two lowest bits are flags: `NO_AHEAD` if
   the edge to x + e is dropped, `NO_BEHIND` for x - e, where e = pi - pj;
-- the corners p0 .. p(d-1) less pd, one plane per coordinate.
+- the corners p0 .. p(d-1), one plane per coordinate.
 """
 
 from typing import Any
@@ -19,7 +22,7 @@ from numpy.typing import NDArray
 
 from . import LANES
 from .jit import OPTIONS, helper, kernel
-from .memory import before, load, local, store
+from .memory import address, before, load, load_register, local, register_lanes, store
 from .simd import (
     Pack,
     bits,
@@ -40,42 +43,55 @@ FLAGS = NO_AHEAD | NO_BEHIND
 _MAX_SWEEPS = 20_000
 _NEGLIGIBLE = 1e-22  # smaller tensors could lose entries to underflow, and count as zero
 
-Point = tuple[Pack, Pack, Pack]  # in 2D the last coordinate stays zero and compiles away
+
+@helper
+def _field(corners: Any) -> int:
+    """The bits per coordinate. Two are spare: a sweep makes coordinates at most 5 times larger."""
+    return by_precision(corners, 10, 21)
 
 
 @helper
-def _reflect(flip: Pack, p: Point, a: Point, b: Point) -> Point:
-    """Where `flip` holds, the image of p through the midpoint of a and b."""
-    return (
-        where(flip, a[0] + b[0] - p[0], p[0]),
-        where(flip, a[1] + b[1] - p[1], p[1]),
-        where(flip, a[2] + b[2] - p[2], p[2]),
-    )
+def _bias(corners: Any) -> int:
+    """Added to a corner, this makes each field positive. Coordinates must stay within ±bias."""
+    return 1 << _field(corners) - 3
 
 
 @helper
-def _flip_2d(
-    limit: Pack, ij: Pack, ik: Pack, jk: Pack, i: Point, k: Point
-) -> tuple[Pack, Pack, Pack, Point]:
+def _in_each_field(corners: Any, value: int) -> int:
+    return value + (value << _field(corners)) + (value << 2 * _field(corners))
+
+
+@helper
+def _too_far(corners: Any, p0: Pack, p1: Pack, p2: Pack) -> Pack:
+    bias = _in_each_field(corners, _bias(corners))
+    allowed = _in_each_field(corners, 2 * _bias(corners) - 1)
+    return ((p0 + bias) | (p1 + bias) | (p2 + bias)) & ~allowed != 0
+
+
+@helper
+def _flip_2d(limit: Pack, ij: Pack, ik: Pack, jk: Pack, i: Pack, k: Pack) -> tuple[Pack, ...]:
     flip = ij < limit
     step = where(flip, ij + ij, 0)
-    return ij - step, ik + step, jk + step, _reflect(flip, i, k, k)
+    return ij - step, ik + step, jk + step, where(flip, k + k - i, i)
 
 
 @helper
-def _flip(limit: Pack, w: tuple[Pack, ...], i: Point, k: Point, m: Point) -> tuple[Any, ...]:
-    """Where the weight ij is negative, reflect corner i. Returns the weights and the corner."""
+def _flip(limit: Pack, w: tuple[Pack, ...], i: Pack, k: Pack, m: Pack) -> tuple[Pack, ...]:
+    """Where the weight ij is negative, reflect corner i through the midpoint of k and m.
+
+    Returns the weights and the corner.
+    """
     ij, ik, im, jk, jm, km = w
     flip = ij < limit
     step = where(flip, ij, 0)
     return (
-        where(flip, -ij, ij),
-        where(flip, im + ij, ik),
-        where(flip, ik + ij, im),
+        ij - step - step,
+        where(flip, im, ik) + step,
+        where(flip, ik, im) + step,
         jk + step,
         jm + step,
         km - step,
-        _reflect(flip, i, k, m),
+        where(flip, k + m - i, i),
     )
 
 
@@ -85,58 +101,70 @@ def _round_off(like: Pack) -> float:
 
 
 @helper
-def _keep(corners: Any, i: int, p: Point, last: Point) -> None:
-    store(corners, 3 * i * LANES, p[0] - last[0])
-    store(corners, (3 * i + 1) * LANES, p[1] - last[1])
-    store(corners, (3 * i + 2) * LANES, p[2] - last[2])
+def _flagged(weight: Pack, least: Pack) -> Pack:
+    """A weight as it is stored: without edges if it is round-off, and else with both."""
+    return reinterpret(where(weight > least, reinterpret(weight) & ~FLAGS, FLAGS))
+
+
+@helper
+def _entries(d: Any, i: int, j: int, k: int) -> tuple[Pack, Pack, Pack]:
+    return load_register(d, i * LANES), load_register(d, j * LANES), load_register(d, k * LANES)
+
+
+@helper
+def _first_simplex(corners: Any, like: Pack) -> tuple[Pack, ...]:
+    one = full(convert(reinterpret(like), corners), 1)
+    return one, one << _field(corners), one << 2 * _field(corners), full(one, 0)
 
 
 def _reduce_2d(d: Any, corners: Any, axes: tuple[int, ...]) -> bool:
     a, b, c = load(d, 0), load(d, LANES), load(d, 2 * LANES)
     w01, w02, w12 = -b, a + b, b + c
-    o, i = full(corners, 0), full(corners, 1)
-    p0, p1, p2 = (i, o, o), (o, i, o), (o, o, o)
+    p0, p1, _, p2 = _first_simplex(corners, a)
     for _ in range(_MAX_SWEEPS):
         limit = -_round_off(a) * minimum(minimum(a, c), w01 + w02 + w12)
         if not bits(minimum(minimum(w01, w02), w12) < limit):
             for k, w in enumerate((w01, w02, w12)):
-                store(d, k * LANES, where(w > -limit, w, 0))
-            for k, p in enumerate((p0, p1, p2)):
-                _keep(corners, k, p, p2)
+                store(d, k * LANES, _flagged(w, -limit))
+            for k, p in enumerate((p0, p1)):
+                store(corners, k * LANES, p)
             return True
         w01, w02, w12, p0 = _flip_2d(limit, w01, w02, w12, p0, p2)
         w02, w01, w12, p0 = _flip_2d(limit, w02, w01, w12, p0, p1)
         w12, w01, w02, p1 = _flip_2d(limit, w12, w01, w02, p1, p0)
+        if bits(_too_far(corners, p0, p1, p2)):
+            break
     return False
 
 
 def _reduce_3d(d: Any, corners: Any, axes: tuple[int, ...]) -> bool:
-    d00, d11, d22 = load(d, 0), load(d, 3 * LANES), load(d, 5 * LANES)
-    w01, w02, w12 = -load(d, LANES), -load(d, 2 * LANES), -load(d, 4 * LANES)
+    (d00, d11, d22), (d01, d02, d12) = _entries(d, 0, 3, 5), _entries(d, 1, 2, 4)
+    w01, w02, w12 = -d01, -d02, -d12
     w03, w13, w23 = d00 - w01 - w02, d11 - w01 - w12, d22 - w02 - w12
     least = minimum(minimum(d00, d11), d22)
-    o, i = full(corners, 0), full(corners, 1)
-    p0, p1, p2, p3 = (i, o, o), (o, i, o), (o, o, i), (o, o, o)
+    p0, p1, p2, p3 = _first_simplex(corners, least)
     for _ in range(_MAX_SWEEPS):
         limit = -_round_off(least) * minimum(least, w01 + w02 + w03 + (w12 + w13 + w23))
         lowest = minimum(minimum(minimum(w01, w02), w03), minimum(minimum(w12, w13), w23))
         if not bits(lowest < limit):
             for k, w in enumerate((w01, w02, w03, w12, w13, w23)):
-                store(d, k * LANES, where(w > -limit, w, 0))
-            for k, p in enumerate((p0, p1, p2, p3)):
-                _keep(corners, k, p, p3)
+                store(d, k * LANES, _flagged(w, -limit))
+            for k, p in enumerate((p0, p1, p2)):
+                store(corners, k * LANES, p)
             return True
+        w02, w01, w03, w12, w23, w13, p0 = _flip(limit, (w02, w01, w03, w12, w23, w13), p0, p1, p3)
+        w03, w01, w02, w13, w23, w12, p0 = _flip(limit, (w03, w01, w02, w13, w23, w12), p0, p1, p2)
+        w12, w01, w13, w02, w23, w03, p1 = _flip(limit, (w12, w01, w13, w02, w23, w03), p1, p0, p3)
+        w13, w01, w12, w03, w23, w02, p1 = _flip(limit, (w13, w01, w12, w03, w23, w02), p1, p0, p2)
         w01, w02, w03, w12, w13, w23, p0 = _flip(limit, (w01, w02, w03, w12, w13, w23), p0, p2, p3)
         w23, w02, w12, w03, w13, w01, p2 = _flip(limit, (w23, w02, w12, w03, w13, w01), p2, p0, p1)
-        w02, w01, w03, w12, w23, w13, p0 = _flip(limit, (w02, w01, w03, w12, w23, w13), p0, p1, p3)
-        w13, w01, w12, w03, w23, w02, p1 = _flip(limit, (w13, w01, w12, w03, w23, w02), p1, p0, p2)
-        w12, w01, w13, w02, w23, w03, p1 = _flip(limit, (w12, w01, w13, w02, w23, w03), p1, p0, p3)
-        w03, w01, w02, w13, w23, w12, p0 = _flip(limit, (w03, w01, w02, w13, w23, w12), p0, p1, p2)
+        if bits(_too_far(corners, p0, p1, p2)):
+            break
     return False
 
 
 def _reduce(d: Any, corners: Any, axes: tuple[int, ...]) -> bool:
-    """Replace the tensors in `d` by their weights and fill `corners`; False if that never ends."""
+    """Replace the tensors in `d` by their weights and fill `corners`; False if they do not fit."""
     raise NotImplementedError
 
 
@@ -157,6 +185,37 @@ def _move_on(position: Any, shape: tuple[int, ...], pixels: Pack) -> None:
         store(position, axis * LANES, coordinate)
 
 
+@helper
+def _store_coordinates(corners: Any, offsets: NDArray, x: int, axis: int, d: int) -> Pack:
+    """Write one coordinate of each corner. Returns the longest edge along that axis."""
+    low = high = full(offsets, 0)
+    for i in range(d):
+        word = load(corners, i * LANES) + _in_each_field(corners, _bias(corners))
+        field = word >> axis * _field(corners) & 2 * _bias(corners) - 1
+        coordinate = convert(field, offsets) - _bias(corners)
+        store(offsets[d * i + axis], x, coordinate)
+        low, high = minimum(low, coordinate), maximum(high, coordinate)
+    return convert(high, ramp()) - convert(low, ramp())
+
+
+@helper
+def _drop_leaving(
+    weights: Any, offsets: NDArray, x: int, axis: int, d: int, at: Pack, n: int
+) -> None:
+    """Flag the edges that leave the `n` pixels of an axis, from the coordinates `at`."""
+    k = 0
+    for i in range(d):
+        for j in range(i + 1, d + 1):
+            e = convert(load(offsets[d * i + axis], x), at)
+            if j < d:
+                e -= convert(load(offsets[d * j + axis], x), at)
+            word = reinterpret(load(weights, k * LANES))
+            word |= where(in_range(at + e, n), 0, full(word, NO_AHEAD))
+            word |= where(in_range(at - e, n), 0, full(word, NO_BEHIND))
+            store(weights, k * LANES, reinterpret(word))
+            k += 1
+
+
 @kernel
 def decompose(
     planes: NDArray,
@@ -169,15 +228,15 @@ def decompose(
 ) -> int:
     """Turn positive definite tensors into stencils, and set `reach` to the longest edges.
 
-    Returns `stop` when done. It returns sooner, at the first pack it has not touched, if that
-    needs a wider type for `offsets`, and returns -1 - x if the pack at x cannot be reduced.
+    `offsets` and `reach` are int8 and int32, or int32 and int64. Returns `stop` when done, or else
+    the first pack whose stencils are too long for these types, with its tensors untouched.
     """
     d = len(shape)
-    weights, corners, position, longest = local(planes), local(reach), local(reach), local(reach)
+    weights, corners, position, longest = local(planes), local(reach), local(ramp()), local(ramp())
     rest = start
     for axis in range(d - 1, -1, -1):
-        store(longest, axis * LANES, full(reach, 0))
-        store(position, axis * LANES, full(reach, rest % shape[axis]))
+        store(longest, axis * LANES, full(longest, 0))
+        store(position, axis * LANES, full(position, rest % shape[axis]))
         rest //= shape[axis]
     _move_on(position, shape, ramp())
     for x in range(start, stop, LANES):
@@ -188,39 +247,22 @@ def decompose(
                 scaled = load(planes[k], x) * (0.5 / (spacing[i] * spacing[j]))
                 store(weights, k * LANES, where(used, scaled, 0))
                 k += 1
-        if not _reduce(weights, corners, shape):
-            stop = -1 - x
-            break
-
-        furthest = full(reach, 0)
-        for i in range(d):
-            for axis in range(d):
-                coordinate = load(corners, (3 * i + axis) * LANES)
-                store(offsets[d * i + axis], x, convert(coordinate, offsets))
-                furthest = maximum(furthest, abs(coordinate))
-        if offsets.itemsize == 1 and bits(furthest > 127):
+        fits = True
+        for lane in range(0, LANES, register_lanes(planes) if d == 3 else LANES):
+            fits &= _reduce(address(weights, lane), address(corners, lane), shape)
+        if not fits:
             stop = x
             break
 
-        k = 0
-        for i in range(d):
-            for j in range(i + 1, d + 1):
-                weight = load(weights, k * LANES)
-                ahead = behind = weight > 0
-                for axis in range(d):
-                    e = load(corners, (3 * i + axis) * LANES) - load(
-                        corners, (3 * j + axis) * LANES
-                    )
-                    at = load(position, axis * LANES)
-                    ahead = ahead & in_range(at + e, shape[axis])
-                    behind = behind & in_range(at - e, shape[axis])
-                    length = where(weight > 0, abs(e), 0)
-                    store(longest, axis * LANES, maximum(load(longest, axis * LANES), length))
-                word = reinterpret(weight) & ~FLAGS
-                word = where(ahead, word, word | NO_AHEAD)
-                store(planes[k], x, reinterpret(where(behind, word, word | NO_BEHIND)))
-                k += 1
-        _move_on(position, shape, full(reach, LANES))
+        for axis in range(d):
+            at, n = load(position, axis * LANES), shape[axis]
+            length = _store_coordinates(corners, offsets, x, axis, d)
+            store(longest, axis * LANES, maximum(load(longest, axis * LANES), length))
+            if bits(minimum(at, n - 1 - at) < length):
+                _drop_leaving(weights, offsets, x, axis, d, at, n)
+        for k in range(d * (d + 1) // 2):
+            store(planes[k], x, load(weights, k * LANES))
+        _move_on(position, shape, full(position, LANES))
     for axis in range(d):
         reach[axis] = min(largest(load(longest, axis * LANES)), shape[axis] - 1)
     return stop

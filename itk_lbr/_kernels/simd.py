@@ -3,7 +3,8 @@
 Arithmetic and comparisons act on every lane at once, and a plain number next to a pack takes
 the pack's type, so that `2 * x` stays in float32. A pack is an LLVM vector, which becomes
 AVX-512, AVX2 or NEON instructions as the processor allows. Kernels written on packs are
-vectorised by construction, loops with lane-dependent trip counts included.
+vectorised by construction, loops with lane-dependent trip counts included. A loop that would
+run out of registers loads narrower packs.
 """
 
 import operator
@@ -24,23 +25,24 @@ _INT32 = ir.IntType(32)
 
 
 class PackType(types.Type):
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(f"Pack({dtype})")
+    def __init__(self, dtype: Any, lanes: int = LANES) -> None:
+        self.dtype, self.lanes = dtype, lanes
+        super().__init__(f"Pack({dtype}, {lanes})")
+
+    def of(self, dtype: Any) -> "PackType":
+        return PackType(dtype, self.lanes)
 
 
 @register_model(PackType)
 class _PackModel(models.PrimitiveModel):
     def __init__(self, manager: Any, pack: PackType) -> None:
         lane = manager.lookup(pack.dtype).get_value_type()
-        super().__init__(manager, pack, ir.VectorType(lane, LANES))
-
-
-_MASK = PackType(types.boolean)
+        super().__init__(manager, pack, ir.VectorType(lane, pack.lanes))
 
 
 def integers(values: Any) -> Any:
-    return ir.Constant(ir.VectorType(_INT32, LANES), list(values))
+    values = list(values)
+    return ir.Constant(ir.VectorType(_INT32, len(values)), values)
 
 
 def _spread(context: Any, builder: Any, value: Any, given: Any, pack: PackType) -> Any:
@@ -51,7 +53,7 @@ def _spread(context: Any, builder: Any, value: Any, given: Any, pack: PackType) 
     first = builder.insert_element(
         empty, context.cast(builder, value, given, pack.dtype), _INT32(0)
     )
-    return builder.shuffle_vector(first, empty, integers([0] * LANES))
+    return builder.shuffle_vector(first, empty, integers([0] * pack.lanes))
 
 
 def _common(*operands: Any) -> PackType | None:
@@ -64,8 +66,10 @@ def call_llvm(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
 
 
-def _suffix(dtype: Any) -> str:
-    return f"v{LANES}{'f' if isinstance(dtype, types.Float) else 'i'}{dtype.bitwidth}"
+def _suffix(pack: PackType) -> str:
+    return (
+        f"v{pack.lanes}{'f' if isinstance(pack.dtype, types.Float) else 'i'}{pack.dtype.bitwidth}"
+    )
 
 
 def _binary(functions: list[Any], on_floats: Any, on_integers: Any, mask: bool = False) -> None:
@@ -73,7 +77,7 @@ def _binary(functions: list[Any], on_floats: Any, on_integers: Any, mask: bool =
 
     def typer(left: Any, right: Any) -> PackType | None:
         pack = _common(left, right)
-        return _MASK if pack and mask else pack
+        return pack.of(types.boolean) if pack and mask else pack
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         pack = _common(*signature.args)
@@ -95,9 +99,7 @@ def _unary(function: Any, emit: Callable[[Any, Any, Any], Any]) -> None:
     """Teach Numba a one-operand function of packs."""
     type_callable(function)(lambda context: lambda pack: _common(pack))
     lower_builtin(function, PackType)(
-        lambda context, builder, signature, values: emit(
-            builder, values[0], signature.args[0].dtype
-        )
+        lambda context, builder, signature, values: emit(builder, values[0], signature.args[0])
     )
 
 
@@ -119,10 +121,10 @@ def _choice(symbol: str) -> list[Any]:
     ]
 
 
-def _absolute(builder: Any, a: Any, dtype: Any) -> Any:
-    if isinstance(dtype, types.Float):
-        return call_llvm(builder, f"llvm.fabs.{_suffix(dtype)}", a.type, a)
-    return call_llvm(builder, f"llvm.abs.{_suffix(dtype)}", a.type, a, cgutils.false_bit)
+def _absolute(builder: Any, a: Any, pack: PackType) -> Any:
+    if isinstance(pack.dtype, types.Float):
+        return call_llvm(builder, f"llvm.fabs.{_suffix(pack)}", a.type, a)
+    return call_llvm(builder, f"llvm.abs.{_suffix(pack)}", a.type, a, cgutils.false_bit)
 
 
 def minimum(a: Pack, b: Pack) -> Pack:
@@ -153,18 +155,19 @@ _binary([operator.lt], *_comparison("<"), mask=True)
 _binary([operator.gt], *_comparison(">"), mask=True)
 _binary([operator.ge], *_comparison(">="), mask=True)
 _binary([operator.eq], *_comparison("=="), mask=True)
+_binary([operator.ne], *_comparison("!="), mask=True)
 _binary([in_range], None, lambda builder, a, b: builder.icmp_unsigned("<", a, b), mask=True)
 _binary([minimum], *_choice("<"))
 _binary([maximum], *_choice(">"))
-_unary(operator.neg, lambda builder, a, dtype: builder.fneg(a))
+_unary(operator.neg, lambda builder, a, pack: builder.fneg(a))
 _unary(abs, _absolute)
-_unary(sqrt, lambda builder, a, dtype: call_llvm(builder, f"llvm.sqrt.{_suffix(dtype)}", a.type, a))
+_unary(sqrt, lambda builder, a, pack: call_llvm(builder, f"llvm.sqrt.{_suffix(pack)}", a.type, a))
 
 
 @intrinsic
 def full(typer: Any, like: Any, value: Any) -> Any:
     """A pack of `value`, with the type of the pack, array or number `like`."""
-    pack = PackType(getattr(like, "dtype", types.unliteral(like)))
+    pack = PackType(getattr(like, "dtype", types.unliteral(like)), getattr(like, "lanes", LANES))
     return pack(like, value), lambda context, builder, _, values: _spread(
         context, builder, values[1], value, pack
     )
@@ -190,7 +193,7 @@ def where(typer: Any, mask: Any, yes: Any, no: Any) -> Any:
 def bits(typer: Any, mask: Any) -> Any:
     """A mask as an integer, with bit i set where it holds in lane i."""
     return types.int64(mask), lambda context, builder, _, values: builder.zext(
-        builder.bitcast(values[0], ir.IntType(LANES)), ir.IntType(64)
+        builder.bitcast(values[0], ir.IntType(mask.lanes)), ir.IntType(64)
     )
 
 
@@ -233,7 +236,7 @@ largest = _reduction(maximum)
 def reinterpret(typer: Any, pack: Any) -> Any:
     """The same bits, as integers if they were floats and the other way round."""
     kind = "int" if isinstance(pack.dtype, types.Float) else "float"
-    result = PackType(getattr(types, f"{kind}{pack.dtype.bitwidth}"))
+    result = pack.of(getattr(types, f"{kind}{pack.dtype.bitwidth}"))
     return result(pack), lambda context, builder, _, values: builder.bitcast(
         values[0], context.get_value_type(result)
     )
@@ -241,15 +244,15 @@ def reinterpret(typer: Any, pack: Any) -> Any:
 
 @intrinsic
 def by_precision(typer: Any, like: Any, single: Any, double: Any) -> Any:
-    """`single` if the pack or array `like` holds float32, else `double`; chosen when compiling."""
-    index, chosen = (1, single) if like.dtype == types.float32 else (2, double)
+    """`single` if the pack or array `like` has 32-bit values, else `double`."""
+    index, chosen = (1, single) if like.dtype.bitwidth == 32 else (2, double)
     return chosen(like, single, double), lambda context, builder, _, values: values[index]
 
 
 @intrinsic
 def convert(typer: Any, pack: Any, like: Any) -> Any:
     """A pack of integers, narrowed or widened to the type of the array or pack `like`."""
-    result = PackType(like.dtype)
+    result = pack.of(like.dtype)
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
         narrower = result.dtype.bitwidth < pack.dtype.bitwidth

@@ -35,16 +35,11 @@ class Stencils:
         reaches: list[NDArray] = []
 
         def decompose(chunk: Range) -> Range:
-            reach = np.zeros(grid.ndim, np.int32)
+            reach = np.zeros(grid.ndim, np.int32 if self._offsets.itemsize == 1 else np.int64)
             reaches.append(reach)
             done = kernels.selling.decompose(
                 self.tensors, self._offsets, grid.shape, grid.spacing, reach, *chunk
             )
-            if done < 0:
-                raise ValueError(
-                    "the diffusion tensors are too anisotropic for a grid whose spacings are in "
-                    f"the ratio {max(grid.spacing):g}: raise their smallest eigenvalue, or resample"
-                )
             return done, chunk[1]
 
         def prepare_and_decompose(start: int, stop: int) -> Range:
@@ -53,10 +48,15 @@ class Stencils:
             return decompose((start, stop))
 
         left = [chunk for chunk in work.each_chunk(prepare_and_decompose) if chunk[0] < chunk[1]]
-        if left:  # offsets beyond 127 pixels
+        if left and self._offsets.itemsize == 1:  # offsets beyond 127 pixels
             narrow, self._offsets = self._offsets, grid.planes(grid.ndim**2, np.int32)
             grid.view(self._offsets)[...] = grid.view(narrow)
-            work.pool.map(decompose, left)
+            left = [chunk for chunk in work.pool.map(decompose, left) if chunk[0] < chunk[1]]
+        if left:
+            raise ValueError(
+                "the diffusion tensors are too anisotropic for a grid whose spacings are in "
+                f"the ratio {max(grid.spacing):g}: raise their smallest eigenvalue, or resample"
+            )
         self.reach = tuple(np.max(reaches, axis=0).tolist())
         if np.dot(self.reach, grid.strides) >= 2**31:
             raise ValueError(f"stencils that reach {self.reach} pixels are too long for this image")
