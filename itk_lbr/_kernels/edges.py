@@ -10,16 +10,29 @@ from numpy.typing import NDArray
 
 from . import LANES
 from .jit import helper, kernel
-from .memory import address, before, get, load, local, prefetch, put, store
+from .memory import (
+    QUAD,
+    address,
+    before,
+    get,
+    load,
+    load_quad,
+    local,
+    prefetch,
+    put,
+    store,
+    store_until,
+)
 from .selling import FLAGS, NO_AHEAD, NO_BEHIND
 from .simd import (
     ALL_LANES,
     Pack,
     bits,
     convert,
-    first_lane,
     full,
+    in_lane,
     lowest_bit,
+    pack_of,
     ramp,
     reinterpret,
     where,
@@ -29,7 +42,6 @@ Box = tuple[int, int, int, int]  # `count` runs of `length` pixels: start, lengt
 
 _LOOK_AHEAD = 8 * LANES
 _TYPICAL_REACH = 4
-_PAGE = 4096
 
 
 @helper
@@ -52,13 +64,12 @@ def _unflag(stored: Pack) -> tuple[Pack, Pack, Pack]:
 
 
 @helper
-def _flow(u: Any, out: NDArray, x: int, e: int, weight: Pack, used: Pack) -> Pack:
-    """Serve the far ends of parallel edges, in the lanes `used`. Returns the near ends' gain."""
+def _flow(u: Any, out: NDArray, x: int, e: int, weight: Pack) -> Pack:
+    """Serve the far ends of parallel edges. Returns the near ends' gain."""
     if u is None:
-        flux = where(used, weight, 0)
-        store(out, x + e, load(out, x + e) + flux)
-        return flux
-    flux = where(used, weight * (load(u, x + e) - load(u, x)), 0)
+        store(out, x + e, load(out, x + e) + weight)
+        return weight
+    flux = weight * (load(u, x + e) - load(u, x))
     store(out, x + e, load(out, x + e) - flux)
     return flux
 
@@ -74,84 +85,109 @@ def _by_offset(
     gain, lengths, k = full(out, 0), local(corners), 0
     for i in range(d):
         for j in range(i + 1, d + 1):
-            weight, has_ahead, has_behind = _unflag(load(weights[k], x))
+            stored = load(weights[k], x)
             e = load(corners, i * LANES) - load(corners, j * LANES)
-            up = where(e > 0, has_ahead, has_behind) & before(x, stop)  # e and -e are one offset
-            down = where(e > 0, has_behind, has_ahead) & before(x, stop)
+            up = down = stored * dt  # e and -e are one offset, which leads up and down in memory
+            ups = downs = ALL_LANES
+            if x + LANES > stop or bits(reinterpret(stored) & FLAGS != 0):
+                weight, has_ahead, has_behind = _unflag(stored)
+                has_up = where(e > 0, has_ahead, has_behind) & before(x, stop)
+                has_down = where(e > 0, has_behind, has_ahead) & before(x, stop)
+                up, down = where(has_up, weight * dt, 0), where(has_down, weight * dt, 0)
+                ups, downs = bits(has_up), bits(has_down)
             store(lengths, 0, abs(e))
-            waiting = bits(up | down)
+            waiting = ups | downs
             while waiting:
                 common = get(lengths, lowest_bit(waiting))
                 same = abs(e) == common
-                waiting &= ~bits(same)
-                if bits(same & up):
-                    gain += _flow(u, out, x, common, weight * dt, same & up)
-                if bits(same & down):
-                    gain += _flow(u, out, x, -common, weight * dt, same & down)
+                served = bits(same)
+                waiting &= ~served
+                if served & ups:
+                    gain += _flow(u, out, x, common, where(same, up, 0))
+                if served & downs:
+                    gain += _flow(u, out, x, -common, where(same, down, 0))
             k += 1
     store(out, x, load(out, x) + gain)
 
 
 @helper
-def _is_uniform(weights: NDArray, corners: Any, d: int, x: int) -> bool:
-    """Whether all lanes have the same edges, so that `_by_offset` has no idle lane."""
-    alike = ramp() >= 0
-    for i in range(d):
-        corner = load(corners, i * LANES)
-        alike = alike & (corner == first_lane(corner))
-    if bits(alike) != ALL_LANES:
+def _is_uniform(weights: NDArray, corners: Any, x: int) -> bool:
+    """Whether all lanes of a volume have the same edges, so that `_by_offset` has no idle lane."""
+    different = full(corners, 0)
+    for i in range(3):
+        different |= load(corners, i * LANES) - get(corners, i * LANES)
+    if bits(different != 0):
         return False
-    for k in range(d * (d + 1) // 2):
-        flags = reinterpret(load(weights[k], x)) & FLAGS
-        alike = alike & (flags == first_lane(flags))
-    return bits(alike) == ALL_LANES
+    flags = reinterpret(full(weights, 0))
+    for k in range(6):
+        word = reinterpret(load(weights[k], x))
+        flags |= word - in_lane(word, 0)
+    return not bits(flags & FLAGS != 0)
 
 
 @helper
-def _unpack(
-    weights: NDArray, corners: Any, dt: float, u: Any, x: int, ends: Any, values: Any
-) -> None:
-    """For each of six terms, write the lanes' weights, and their ends ahead and behind, counted
-    from x. A dropped edge leads back to its own voxel. For the diagonal, a seventh value
-    sums the edges that a voxel owns."""
-    own, k = full(values, 0), 0
+def _find_ends(weights: NDArray, corners: Any, x: int, stop: int, ends: Any) -> None:
+    """For each of six terms, write the way from each lane to its ends ahead and behind.
+
+    A dropped edge leads back to its own voxel, and one from beyond `stop` to the voxel x.
+    """
+    k = 0
     for i in range(3):
         for j in range(i + 1, 4):
-            weight, has_ahead, has_behind = _unflag(load(weights[k], x))
+            _, has_ahead, has_behind = _unflag(load(weights[k], x))
             e = load(corners, i * LANES) - load(corners, j * LANES)
-            store(values, k * LANES, weight * dt)
-            store(ends, 2 * k * LANES, where(has_ahead, ramp() + e, ramp()))
-            store(ends, (2 * k + 1) * LANES, where(has_behind, ramp() - e, ramp()))
-            if u is None:
-                own += where(has_ahead, weight, 0) + where(has_behind, weight, 0)
+            store(ends, 2 * k * LANES, where(has_ahead, e, 0))
+            store(ends, (2 * k + 1) * LANES, where(has_behind, 0 - e, 0))
             k += 1
-    store(values, 6 * LANES, own)
+    if x + LANES > stop:
+        for at in range(0, 12 * LANES, LANES):
+            store(ends, at, where(before(x, stop), load(ends, at), 0 - ramp()))
+
+
+@helper
+def _end(ends: Any, lane: int) -> int:
+    return lane + get(ends, lane)
+
+
+@helper
+def _scatter(u: Any, out: NDArray, x: int, ends: Any, weight: Pack, exists: Pack) -> Pack:
+    """Serve the far ends of four edges from x on, one by one. Returns the near ends' gain."""
+    far = _end(ends, 0), _end(ends, 1), _end(ends, 2), _end(ends, 3)
+    if u is None:
+        gain = flux = where(exists, weight, 0)
+    else:
+        source = address(u, x)
+        greys = get(source, far[0]), get(source, far[1]), get(source, far[2]), get(source, far[3])
+        flux = weight * (load_quad(u, x) - pack_of(greys))
+        gain = -flux
+    target = address(out, x)
+    for lane in range(QUAD):
+        put(target, far[lane], get(target, far[lane]) + in_lane(flux, lane))
+    return gain
 
 
 @helper
 def _by_voxel(
-    ends: Any, values: Any, terms: tuple[int, int], u: Any, out: NDArray, x: int, stop: int
+    weights: NDArray, corners: Any, dt: float, u: Any, out: NDArray, x: int, stop: int
 ) -> None:
-    """Serve a range of the unpacked terms, voxel by voxel and without a branch."""
-    target = address(out, x)
-    for lane in range(min(LANES, stop - x)):
-        kept = get(target, lane)
-        if u is not None:
-            grey = get(address(u, x), lane)
-        elif terms[0] == 0:
-            kept += get(values, 6 * LANES + lane)
-        for k in range(terms[0], terms[1]):
-            ahead, behind = get(ends, 2 * k * LANES + lane), get(ends, (2 * k + 1) * LANES + lane)
-            w = get(values, k * LANES + lane)
-            if u is None:
-                put(target, ahead, get(target, ahead) + w)
-                put(target, behind, get(target, behind) + w)
-            else:
-                forth, back = grey - get(address(u, x), ahead), grey - get(address(u, x), behind)
-                put(target, ahead, get(target, ahead) + w * forth)
-                put(target, behind, get(target, behind) + w * back)
-                kept -= w * (forth + back)
-        put(target, lane, kept)  # which also undoes what the dropped edges added
+    """Serve a pack of a volume whose lanes have different edges, without a branch.
+
+    Terms go one after another: if rows are whole pages, all of a voxel's ends compete for one set
+    of the cache.
+    """
+    ends, steps, gains = local(corners), local(out), local(out)
+    _find_ends(weights, corners, x, stop, ends)
+    store(steps, 0, where(before(x, stop), full(out, dt), 0))
+    store(gains, 0, full(out, 0))
+    for k in range(6):
+        for lane in range(0, LANES, QUAD):
+            weight, has_ahead, has_behind = _unflag(load_quad(weights[k], x + lane))
+            weight *= load_quad(steps, lane)
+            ahead = address(ends, 2 * k * LANES + lane)
+            gain = _scatter(u, out, x + lane, ahead, weight, has_ahead)
+            gain += _scatter(u, out, x + lane, address(ahead, LANES), weight, has_behind)
+            store(gains, lane, load_quad(gains, lane) + gain)
+    store_until(out, x, load(out, x) + load(gains, 0), stop)
 
 
 @helper
@@ -179,10 +215,7 @@ def exchange(
 
     In 2D a pack has few distinct offsets. In 3D it has so many that voxel by voxel is faster.
     """
-    d = len(strides)
-    corners, ends, values = local(ramp()), local(ramp()), local(out)
-    # If rows are whole pages, all of a voxel's ends compete for one set of the cache.
-    crowded = strides[-2] * out.itemsize % _PAGE == 0
+    d, corners = len(strides), local(ramp())
     start, length, count, stride = box
     for run in range(count):
         stop = start + run * stride + length
@@ -198,15 +231,10 @@ def exchange(
                 _fetch_front(u, soon, strides)
 
             _flatten(offsets, x, strides, corners)
-            if d == 2 or (x + LANES <= stop and _is_uniform(weights, corners, d, x)):
+            if d == 2 or (x + LANES <= stop and _is_uniform(weights, corners, x)):
                 _by_offset(weights, corners, d, dt, u, out, x, stop)
-                continue
-            _unpack(weights, corners, dt, u, x, ends, values)
-            if crowded:
-                for k in range(6):
-                    _by_voxel(ends, values, (k, k + 1), u, out, x, stop)
             else:
-                _by_voxel(ends, values, (0, 6), u, out, x, stop)
+                _by_voxel(weights, corners, dt, u, out, x, stop)
 
 
 @kernel

@@ -206,10 +206,25 @@ def lowest_bit(typer: Any, integer: Any) -> Any:
 
 
 @intrinsic
-def first_lane(typer: Any, pack: Any) -> Any:
-    return pack.dtype(pack), lambda context, builder, _, values: builder.extract_element(
-        values[0], _INT32(0)
-    )
+def in_lane(typer: Any, pack: Any, lane: Any) -> Any:
+    """One value of a pack."""
+    return pack.dtype(
+        pack, types.int64
+    ), lambda context, builder, _, values: builder.extract_element(*values)
+
+
+@intrinsic
+def pack_of(typer: Any, numbers: Any) -> Any:
+    """A pack with one lane for each number of a tuple."""
+    pack = PackType(numbers.dtype, len(numbers))
+
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        result = ir.Constant(context.get_value_type(pack), ir.Undefined)
+        for lane, number in enumerate(cgutils.unpack_tuple(builder, values[0])):
+            result = builder.insert_element(result, number, _INT32(lane))
+        return result
+
+    return pack(numbers), lower
 
 
 def _reduction(function: Any) -> Any:
