@@ -3,16 +3,19 @@
 Each lane of a pack follows one line. Rows are transposed in scratch memory to make that so.
 """
 
+from typing import Any
+
 from numpy.typing import NDArray
 
 from . import LANES
 from .jit import helper, kernel
-from .memory import QUAD, get, load, prefetch, put, store, store_until, transpose
+from .memory import QUAD, address, get, load, prefetch, put, store, store_until, transpose
 from .simd import Pack, full
 
 State = tuple[Pack, Pack, Pack, Pack]
 
-_ROWS_AHEAD = 8
+_BAND = 8
+_LOOK_AHEAD = 4 * LANES
 
 
 @helper
@@ -36,23 +39,89 @@ def _row(terms: NDArray, i: int) -> tuple[float, ...]:
 
 
 @helper
-def _filter(
-    source: NDArray, target: NDArray, n: int, stride: int, terms: NDArray, causal: NDArray
-) -> None:
-    """Filter `n` packs that lie `stride` apart. `terms` comes from `gaussians.recursion`."""
-    poles, forward, backward, centre = _row(terms, 0), _row(terms, 1), _row(terms, 2), terms[3, 0]
-    zero, x = full(source, 0), load(source, 0)
-    state = x, zero, x, zero
+def _at_rest(x: Pack) -> State:
+    return x, full(x, 0), x, full(x, 0)
+
+
+@helper
+def _forward(
+    state: State, source: Any, n: int, stride: int, terms: NDArray, causal: Any, soon: int
+) -> State:
+    """Follow `n` packs that lie `stride` apart, and fetch those that lie `soon` further on."""
+    poles, weights, centre = _row(terms, 0), _row(terms, 1), terms[3, 0]
     for i in range(n):
         x = load(source, i * stride)
-        prefetch(source, i * stride + LANES)
-        store(causal, i * LANES, _add_response(centre * x, state, forward))
+        prefetch(source, i * stride + soon)
+        store(causal, i * LANES, _add_response(centre * x, state, weights))
         state = _advance(state, x, poles)
-    state = x, zero, x, zero
+    return state
+
+
+@helper
+def _backward(
+    state: State,
+    source: Any,
+    n: int,
+    stride: int,
+    terms: NDArray,
+    causal: Any,
+    soon: int,
+    target: Any,
+    lanes: int,
+) -> State:
+    """The way back, which writes the first `lanes` of each result to `target`."""
+    poles, weights = _row(terms, 0), _row(terms, 2)
     for i in range(n - 1, -1, -1):
         x = load(source, i * stride)
-        store(target, i * stride, _add_response(load(causal, i * LANES), state, backward))
+        prefetch(target, i * stride + soon)
+        result = _add_response(load(causal, i * LANES), state, weights)
+        store_until(address(target, i * stride), 0, result, lanes)
         state = _advance(state, x, poles)
+    return state
+
+
+@helper
+def _keep(states: Any, state: State) -> None:
+    for k in range(4):
+        store(states, k * LANES, state[k])
+
+
+@helper
+def _resume(states: Any) -> State:
+    return load(states, 0), load(states, LANES), load(states, 2 * LANES), load(states, 3 * LANES)
+
+
+@helper
+def _filter_strip(
+    source: Any, target: Any, n: int, stride: int, width: int, terms: NDArray, scratch: NDArray
+) -> None:
+    """Filter `width` columns a band of rows at a time, so that memory is read along the rows."""
+    pitch = -(-width // LANES) * LANES
+    causal, lead = address(scratch, 4 * pitch), min(_LOOK_AHEAD, pitch)
+    band = _BAND if width > LANES else n
+    for row in range(0, n, band):
+        rows = min(band, n - row)
+        for j in range(0, width, LANES):
+            given, states = address(source, row * stride + j), address(scratch, 4 * j)
+            soon = lead if j + lead < width or band == n else lead - pitch + band * stride
+            state = _resume(states) if row else _at_rest(load(given, 0))
+            partial = address(causal, row * pitch + rows * j)
+            _keep(states, _forward(state, given, rows, stride, terms, partial, soon))
+    for row in range((n - 1) // band * band, -1, -band):
+        rows = min(band, n - row)
+        for j in range(0, width, LANES):
+            given, states = address(source, row * stride + j), address(scratch, 4 * j)
+            soon = lead if j + lead < width or band == n else lead - pitch - band * stride
+            last = row + rows == n
+            state = _at_rest(load(given, (rows - 1) * stride)) if last else _resume(states)
+            partial, result = (
+                address(causal, row * pitch + rows * j),
+                address(target, row * stride + j),
+            )
+            _keep(
+                states,
+                _backward(state, given, rows, stride, terms, partial, soon, result, width - j),
+            )
 
 
 @kernel
@@ -62,39 +131,23 @@ def filter_columns(
     target: NDArray,
     to: int,
     shape: tuple[int, int, int],
-    columns: tuple[int, int],
+    columns: tuple[int, int, int],
     terms: NDArray,
     scratch: NDArray,
 ) -> None:
     """Filter along the middle axis of the block of `shape` that starts at `at` in each plane.
 
-    Only the range `columns` of the last axis is done. `scratch` holds one pack per point of the
-    line, and as many again for each sixteen columns to be gathered at once. With room for only
-    sixteen, the block is taken to be in cache and is filtered where it lies.
+    `columns` is a range of the last axis, and the width of the strips in which it is done: whole
+    packs. `scratch` holds a strip and four more rows. `terms` comes from `gaussians.recursion`.
     """
     layers, n, stride = shape
-    causal, lines = scratch[: n * LANES], scratch[n * LANES :]
-    batch = len(lines) // (n * LANES) * LANES
+    start, stop, width = columns
     for plane in range(len(source)):
         for layer in range(0, layers * n * stride, n * stride):
-            for first in range(columns[0], columns[1], batch):
-                given = source[plane, at + layer + first :]
-                result = target[plane, to + layer + first :]
-                width = min(batch, columns[1] - first)
-                if width == batch == LANES:
-                    _filter(given, result, n, stride, terms, causal)
-                    continue
-                for i in range(n):
-                    for j in range(0, width, LANES):
-                        prefetch(given, (i + _ROWS_AHEAD) * stride + j)
-                        store(lines, j * n + i * LANES, load(given, i * stride + j))
-                for j in range(0, width, LANES):
-                    _filter(lines[j * n :], lines[j * n :], n, LANES, terms, causal)
-                for i in range(n):
-                    for j in range(0, width, LANES):
-                        prefetch(result, (i + _ROWS_AHEAD) * stride + j)
-                        pack = load(lines, j * n + i * LANES)
-                        store_until(result, i * stride + j, pack, i * stride + width)
+            for first in range(start, stop, width):
+                given = address(source[plane], at + layer + first)
+                result = address(target[plane], to + layer + first)
+                _filter_strip(given, result, n, stride, min(width, stop - first), terms, scratch)
 
 
 @helper
@@ -135,5 +188,7 @@ def filter_rows(
             given, result = source[plane, at + row * n :], target[plane, to + row * n :]
             count = min(LANES, rows - row)
             _turn(given, (n, 1), lines, (1, LANES), count, n)
-            _filter(lines, lines, n, LANES, terms, causal)
+            first, last = load(lines, 0), load(lines, (n - 1) * LANES)
+            _forward(_at_rest(first), lines, n, LANES, terms, causal, 0)
+            _backward(_at_rest(last), lines, n, LANES, terms, causal, 0, lines, LANES)
             _turn(lines, (1, LANES), result, (n, 1), count, n)

@@ -7,7 +7,6 @@ from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
-from numpy.typing import NDArray
 
 from . import LANES
 from .jit import helper
@@ -149,12 +148,19 @@ def before(x: int, stop: int) -> Pack:
 
 
 @helper
-def store_until(array: NDArray, x: int, pack: Pack, stop: int) -> None:
+def store_until(array: Any, x: int, pack: Pack, stop: int) -> None:
     """Write the lanes before `stop`, and touch nothing after it: another thread may own that."""
     if x + LANES <= stop:
         store(array, x, pack)
     else:
         values = local(array)
         store(values, 0, pack)
-        for lane in range(stop - x):
-            put(array, x + lane, get(values, lane))
+        lane = 0
+        for _ in range(LANES // QUAD - 1):
+            if lane + QUAD <= stop - x:
+                store(array, x + lane, load_quad(values, lane))
+                lane += QUAD
+        for _ in range(QUAD - 1):
+            if lane < stop - x:
+                put(array, x + lane, get(values, lane))
+                lane += 1

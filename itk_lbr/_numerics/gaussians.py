@@ -27,7 +27,7 @@ _DERIVATIVE = (complex(-0.6724, 3.4327), complex(0.6724, -0.6100))
 # Above the other limit they change nothing in an image of any size that fits in memory.
 _SMALLEST_SCALE, _LARGEST_SCALE = 0.02, 1e9
 
-_STRIP_VALUES = 2**15
+_STRIP_VALUES, _TASK_VALUES = 2**15, 2**17
 
 
 @lru_cache(256)
@@ -62,8 +62,8 @@ def _terms(work: Workspace, scale: float, axis: int, derivative: bool) -> NDArra
 
 
 def _strip_width(n: int, columns: int) -> int:
-    """Narrow enough to stay in cache, but at least four packs, or memory is read too slowly."""
-    return min(max(_STRIP_VALUES // n // LANES, 4), -(-columns // LANES)) * LANES
+    """Narrow enough to stay in cache, but at least eight packs, or memory is read too slowly."""
+    return min(max(_STRIP_VALUES // n // LANES, 8), -(-columns // LANES)) * LANES
 
 
 def _filter_slab(
@@ -81,9 +81,10 @@ def _filter_slab(
         scratch = work.scratch("rows", 1, 2 * n * LANES)[0]
         kernels.gaussian.filter_rows(*source, *target, (math.prod(shape[:-1]), n), terms, scratch)
     else:
-        size = 2 * n * LANES
-        scratch = work.scratch("rows", 1, size)[0, :size]
-        kernels.gaussian.filter_columns(*source, *target, shape, (0, shape[2]), terms, scratch)
+        width = LANES if n * shape[2] <= _STRIP_VALUES else _strip_width(n, shape[2])
+        scratch = work.scratch("strip", 1, (n + 4) * width)[0]
+        columns = 0, shape[2], width
+        kernels.gaussian.filter_columns(*source, *target, shape, columns, terms, scratch)
 
 
 def smooth_first_axis(work: Workspace, planes: NDArray, scale: float) -> None:
@@ -97,14 +98,15 @@ def _filter_first_axis(
     width = _strip_width(n, columns)
 
     def filter_strip(strip: Range) -> None:
-        size = n * (width + LANES)
-        scratch = work.scratch("strip", 1, size)[0, :size]
+        scratch = work.scratch("strip", 1, (n + 4) * width)[0]
         for target, terms in targets:
             kernels.gaussian.filter_columns(
-                source, 0, target, 0, (1, n, columns), strip, terms, scratch
+                source, 0, target, 0, (1, n, columns), (*strip, width), terms, scratch
             )
 
-    work.pool.map(filter_strip, split(columns, width * max(4 // len(source), 1)))
+    work.pool.map(
+        filter_strip, split(columns, max(_TASK_VALUES // (n * len(source) * width), 1) * width)
+    )
 
 
 def smooth_slab(work: Workspace, planes: NDArray, slab: Range, scale: float) -> None:
