@@ -48,6 +48,8 @@ def traces(tensors: NDArray, axes: tuple[int, ...], start: int, stop: int) -> tu
 @helper
 def _switch(threshold: Pack, contrast: Pack, exponent: float) -> Pack:
     """exp(-(threshold / contrast)^m): 0 without contrast, and 1 far above the threshold."""
+    if not bits(contrast > 0):
+        return full(contrast, 0)
     return where(contrast > 0, exp(-power(abs(threshold / contrast), exponent)), 0)
 
 
