@@ -1,6 +1,7 @@
-"""Recursive Gaussian filters along one axis, sixteen lines at a time.
+"""Recursive Gaussian filters along one axis.
 
 Each lane of a pack follows one line. Rows are transposed in scratch memory to make that so.
+Packs are as wide as a line of the cache: wider ones would leave no registers for the coefficients.
 """
 
 from typing import Any
@@ -9,13 +10,18 @@ from numpy.typing import NDArray
 
 from . import LANES
 from .jit import helper, kernel
-from .memory import QUAD, address, get, load, prefetch, put, store, store_until, transpose
-from .simd import Pack, full
+from .memory import QUAD, address, get, load_line, prefetch, put, store, store_until, transpose
+from .simd import Pack, full, lanes_of
 
 State = tuple[Pack, Pack, Pack, Pack]
 
 _BAND = 8
 _LOOK_AHEAD = 4 * LANES
+
+
+@helper
+def _width(array: Any) -> int:
+    return lanes_of(load_line(array, 0))
 
 
 @helper
@@ -50,9 +56,9 @@ def _forward(
     """Follow `n` packs that lie `stride` apart, and fetch those that lie `soon` further on."""
     poles, weights, centre = _row(terms, 0), _row(terms, 1), terms[3, 0]
     for i in range(n):
-        x = load(source, i * stride)
+        x = load_line(source, i * stride)
         prefetch(source, i * stride + soon)
-        store(causal, i * LANES, _add_response(centre * x, state, weights))
+        store(causal, i * _width(causal), _add_response(centre * x, state, weights))
         state = _advance(state, x, poles)
     return state
 
@@ -72,9 +78,9 @@ def _backward(
     """The way back, which writes the first `lanes` of each result to `target`."""
     poles, weights = _row(terms, 0), _row(terms, 2)
     for i in range(n - 1, -1, -1):
-        x = load(source, i * stride)
+        x = load_line(source, i * stride)
         prefetch(target, i * stride + soon)
-        result = _add_response(load(causal, i * LANES), state, weights)
+        result = _add_response(load_line(causal, i * _width(causal)), state, weights)
         store_until(address(target, i * stride), 0, result, lanes)
         state = _advance(state, x, poles)
     return state
@@ -83,12 +89,17 @@ def _backward(
 @helper
 def _keep(states: Any, state: State) -> None:
     for k in range(4):
-        store(states, k * LANES, state[k])
+        store(states, k * _width(states), state[k])
 
 
 @helper
 def _resume(states: Any) -> State:
-    return load(states, 0), load(states, LANES), load(states, 2 * LANES), load(states, 3 * LANES)
+    return (
+        load_line(states, 0),
+        load_line(states, _width(states)),
+        load_line(states, 2 * _width(states)),
+        load_line(states, 3 * _width(states)),
+    )
 
 
 @helper
@@ -96,24 +107,25 @@ def _filter_strip(
     source: Any, target: Any, n: int, stride: int, width: int, terms: NDArray, scratch: NDArray
 ) -> None:
     """Filter `width` columns a band of rows at a time, so that memory is read along the rows."""
-    pitch = -(-width // LANES) * LANES
+    lanes = _width(scratch)
+    pitch = -(-width // lanes) * lanes
     causal, lead = address(scratch, 4 * pitch), min(_LOOK_AHEAD, pitch)
     band = _BAND if width > LANES else n
     for row in range(0, n, band):
         rows = min(band, n - row)
-        for j in range(0, width, LANES):
+        for j in range(0, width, lanes):
             given, states = address(source, row * stride + j), address(scratch, 4 * j)
             soon = lead if j + lead < width or band == n else lead - pitch + band * stride
-            state = _resume(states) if row else _at_rest(load(given, 0))
+            state = _resume(states) if row else _at_rest(load_line(given, 0))
             partial = address(causal, row * pitch + rows * j)
             _keep(states, _forward(state, given, rows, stride, terms, partial, soon))
     for row in range((n - 1) // band * band, -1, -band):
         rows = min(band, n - row)
-        for j in range(0, width, LANES):
+        for j in range(0, width, lanes):
             given, states = address(source, row * stride + j), address(scratch, 4 * j)
             soon = lead if j + lead < width or band == n else lead - pitch - band * stride
             last = row + rows == n
-            state = _at_rest(load(given, (rows - 1) * stride)) if last else _resume(states)
+            state = _at_rest(load_line(given, (rows - 1) * stride)) if last else _resume(states)
             partial, result = (
                 address(causal, row * pitch + rows * j),
                 address(target, row * stride + j),
@@ -181,14 +193,14 @@ def filter_rows(
     scratch: NDArray,
 ) -> None:
     """Filter along the last axis of the block of `shape`; `scratch` holds two packs per point."""
-    rows, n = shape
-    lines, causal = scratch[: n * LANES], scratch[n * LANES :]
+    (rows, n), lanes = shape, _width(scratch)
+    lines, causal = scratch[: n * lanes], scratch[n * lanes :]
     for plane in range(len(source)):
-        for row in range(0, rows, LANES):
+        for row in range(0, rows, lanes):
             given, result = source[plane, at + row * n :], target[plane, to + row * n :]
-            count = min(LANES, rows - row)
-            _turn(given, (n, 1), lines, (1, LANES), count, n)
-            first, last = load(lines, 0), load(lines, (n - 1) * LANES)
-            _forward(_at_rest(first), lines, n, LANES, terms, causal, 0)
-            _backward(_at_rest(last), lines, n, LANES, terms, causal, 0, lines, LANES)
-            _turn(lines, (1, LANES), result, (n, 1), count, n)
+            count = min(lanes, rows - row)
+            _turn(given, (n, 1), lines, (1, lanes), count, n)
+            first, last = load_line(lines, 0), load_line(lines, (n - 1) * lanes)
+            _forward(_at_rest(first), lines, n, lanes, terms, causal, 0)
+            _backward(_at_rest(last), lines, n, lanes, terms, causal, 0, lines, lanes)
+            _turn(lines, (1, lanes), result, (n, 1), count, n)

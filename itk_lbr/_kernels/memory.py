@@ -10,11 +10,12 @@ from numba.extending import intrinsic
 
 from . import LANES
 from .jit import helper
-from .simd import Pack, PackType, call_llvm, integers, ramp
+from .simd import Pack, PackType, call_llvm, integers, lanes_of, ramp
 
 QUAD = 4  # values that every vector unit shuffles cheaply
 # NEON's registers are half as wide as AVX's, and twice as many.
 _REGISTER_BITS = 512 if binding.get_host_cpu_features().get("avx512f") else 256
+_LINE_BITS = 512  # of the cache
 _INDEX = types.int64
 _LOCAL_SIZE = 12 * LANES
 
@@ -56,9 +57,9 @@ def put(typer: Any, array: Any, index: Any, value: Any) -> Any:
     return types.void(array, _INDEX, array.dtype), lower
 
 
-def _loader(lanes_of: Callable[[Any], int]) -> Any:
+def _loader(lanes: Callable[[Any], int]) -> Any:
     def load(typer: Any, array: Any, index: Any) -> Any:
-        pack = PackType(array.dtype, lanes_of(array))
+        pack = PackType(array.dtype, lanes(array))
         return pack(array, _INDEX), lambda context, builder, _, values: builder.load(
             _pack_address(context, builder, array, values, pack.lanes), align=1
         )
@@ -66,19 +67,11 @@ def _loader(lanes_of: Callable[[Any], int]) -> Any:
     return intrinsic(load)
 
 
-def _register_lanes(array: Any) -> int:
-    return _REGISTER_BITS // array.dtype.bitwidth
-
-
 load = _loader(lambda array: LANES)  # the pack that starts at an index
+# Narrower packs. No result may depend on their width, which `lanes_of` tells.
 load_quad = _loader(lambda array: QUAD)
-load_register = _loader(_register_lanes)
-
-
-@intrinsic
-def register_lanes(typer: Any, array: Any) -> Any:
-    """How many values `load_register` takes. No result may depend on this."""
-    return _INDEX(array), lambda context, *_: context.get_constant(_INDEX, _register_lanes(array))
+load_line = _loader(lambda array: _LINE_BITS // array.dtype.bitwidth)
+load_register = _loader(lambda array: _REGISTER_BITS // array.dtype.bitwidth)
 
 
 @intrinsic
@@ -106,12 +99,14 @@ def local(typer: Any, like: Any) -> Any:
 
 @intrinsic
 def prefetch(typer: Any, array: Any, index: Any) -> Any:
-    """Start bringing `index` into the cache. It need not lie in the array."""
+    """Start bringing the pack at `index` into the cache. It need not lie in the array."""
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> None:
         address = builder.bitcast(_address(context, builder, array, *values), cgutils.voidptr_t)
         read, keep, data = (ir.IntType(32)(option) for option in (0, 3, 1))
-        call_llvm(builder, "llvm.prefetch.p0", ir.VoidType(), address, read, keep, data)
+        for bit in range(0, LANES * array.dtype.bitwidth, _LINE_BITS):
+            line = builder.gep(address, [ir.IntType(32)(bit // 8)])
+            call_llvm(builder, "llvm.prefetch.p0", ir.VoidType(), line, read, keep, data)
 
     return types.void(array, _INDEX), lower
 
@@ -150,7 +145,7 @@ def before(x: int, stop: int) -> Pack:
 @helper
 def store_until(array: Any, x: int, pack: Pack, stop: int) -> None:
     """Write the lanes before `stop`, and touch nothing after it: another thread may own that."""
-    if x + LANES <= stop:
+    if x + lanes_of(pack) <= stop:
         store(array, x, pack)
     else:
         values = local(array)

@@ -22,7 +22,7 @@ from numpy.typing import NDArray
 
 from . import LANES
 from .jit import OPTIONS, helper, kernel
-from .memory import address, before, load, load_register, local, register_lanes, store
+from .memory import address, before, load, load_register, local, store
 from .simd import (
     Pack,
     bits,
@@ -30,6 +30,7 @@ from .simd import (
     convert,
     full,
     in_range,
+    lanes_of,
     largest,
     maximum,
     minimum,
@@ -248,7 +249,7 @@ def decompose(
                 store(weights, k * LANES, where(used, scaled, 0))
                 k += 1
         fits = True
-        for lane in range(0, LANES, register_lanes(planes) if d == 3 else LANES):
+        for lane in range(0, LANES, lanes_of(load_register(weights, 0)) if d == 3 else LANES):
             fits &= _reduce(address(weights, lane), address(corners, lane), shape)
         if not fits:
             stop = x

@@ -206,6 +206,11 @@ def lowest_bit(typer: Any, integer: Any) -> Any:
 
 
 @intrinsic
+def lanes_of(typer: Any, pack: Any) -> Any:
+    return types.int64(pack), lambda *_: ir.IntType(64)(pack.lanes)
+
+
+@intrinsic
 def in_lane(typer: Any, pack: Any, lane: Any) -> Any:
     """One value of a pack."""
     return pack.dtype(
