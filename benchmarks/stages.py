@@ -25,7 +25,7 @@ STAGES = {
     "largest trace": ([(Traces, "of")], 12),
     "eigen-analysis and Selling": ([(Stencils, "build")], 24 + 33),
     "largest diagonal": ([(Stencils, "largest_diagonal")], 33 + 8 + 4),
-    "explicit step": ([(Stencils, "step")], 33 + 4 + 8),
+    "explicit step": ([(Stencils, "_step")], 33 + 4 + 8),
     "write the output": ([(levels, "write")], 8),
 }
 

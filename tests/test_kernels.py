@@ -1,6 +1,7 @@
 """The compiled building blocks, against slow and obvious implementations."""
 
 import itertools
+from functools import partial
 
 import numpy as np
 import pytest
@@ -88,7 +89,9 @@ def taps(scale, derivative):
 
 
 @pytest.mark.parametrize(("dtype", "tolerance"), [(np.float64, 1e-10), (np.float32, 1e-4)])
-@pytest.mark.parametrize("shape", [(2, 3), (17, 50), (700, 131), (5, 16, 33), (40, 47, 49)])
+@pytest.mark.parametrize(
+    "shape", [(2, 3), (17, 50), (700, 131), (5, 16, 33), (40, 47, 49), (6, 7, 5), (2, 190, 203)]
+)
 @pytest.mark.parametrize(("noise", "feature"), [(0.1, 0.3), (1, 2), (12, 60)])
 def test_structure_tensor_equals_plain_convolutions(shape, noise, feature, dtype, tolerance):
     image, spacing = blobs(shape, dtype=dtype), (1.3, 0.8, 1.0)[: len(shape)]
@@ -116,7 +119,7 @@ def test_zero_scales_give_central_differences():
 @pytest.mark.parametrize("masked", [False, True])
 @pytest.mark.parametrize(
     ("shape", "condition"),
-    [((9, 7), 30), ((500, 410), 1e6), ((70, 101, 67), 30), ((33, 9, 512), 30)],
+    [((9, 7), 30), ((500, 410), 1e6), ((70, 101, 67), 30), ((33, 9, 512), 30), ((9, 11, 5), 300)],
 )
 def test_a_step_equals_the_sum_over_edges(shape, condition, masked):
     image, tensors = blobs(shape, dtype=float), tensor_field(shape, condition=condition)
@@ -137,6 +140,38 @@ def test_a_step_equals_the_sum_over_edges(shape, condition, masked):
         image, tensors, max_diffusion_time=0.01, mask=mask
     )
     assert error(result - image, 0.01 * change.reshape(shape)) < 1e-10
+
+
+@pytest.mark.parametrize(("dtype", "row"), [(np.float32, 1024), (np.float64, 512)])
+def test_padding_the_rows_changes_no_bit(dtype, row, monkeypatch):
+    image = np.stack([blobs((9, 40, row), seed=k, dtype=dtype) for k in range(2)], axis=-1)
+    run = partial(itk_lbr.coherence_enhancing_diffusion, image, diffusion_time=2, channel_axis=-1)
+    assert planes_of(np.ones((2, 2, row, 3, 3)), dtype)[0].padded.shape[-1] > row
+    padded = run()
+    monkeypatch.setattr(Grid, "padded", property(lambda grid: grid))
+    np.testing.assert_array_equal(padded, run())
+
+
+@pytest.mark.parametrize("d", [2, 3])
+@pytest.mark.parametrize("length", [100, 127, 128, 129, 700, 1024, 1025, 4096])
+def test_long_offsets_never_wrap_around(d, length):
+    """The edge (1, length) is read back from 8-bit offsets whole, or else refused."""
+    edge = np.array([0, 1, length][-d:])
+    tensor = np.outer(edge, edge) + np.diag([1, 0, 1][-d:])
+    tensors = np.broadcast_to(tensor, (*[1] * (d - 1), 5, d, d))
+    weights, offsets = stencils_of(tensors)
+    assert abs(offsets[np.nonzero(weights[:, 0])[0]]).max() == length
+
+    grid, planes = planes_of(tensors, np.float64)
+    narrow, reach = grid.planes(d * d, np.int8), np.zeros(d, np.int32)
+    if kernels.selling.decompose(planes, narrow, grid.shape, grid.spacing, reach, 0, 5) == 5:
+        corners = [*narrow[:, :5].reshape(d, d, -1).astype(int), 0]
+        np.testing.assert_array_equal(
+            [a - b for a, b in itertools.combinations(corners, 2)], offsets
+        )
+    else:
+        assert length > 100
+        np.testing.assert_array_equal(planes, planes_of(tensors, np.float64)[1])
 
 
 @given(

@@ -228,6 +228,18 @@ def test_arrays_and_simpleitk_never_import_itk():
     assert done.stdout.split() == ["False", "False"]
 
 
+def test_cached_kernels_give_the_same_bits_without_the_compiler():
+    code = """
+        import sys, numpy, itk_lbr
+        image = numpy.random.default_rng(0).random((20, 21, 22), "f")
+        print(itk_lbr.coherence_enhancing_diffusion(image).tobytes().hex())
+        print("numba.np.arraymath" in sys.modules)
+    """
+    image = np.random.default_rng(0).random((20, 21, 22), "f")
+    assert run_python(code).stdout.split()[0] == enhance(image).tobytes().hex()
+    assert run_python(code).stdout.split() == [enhance(image).tobytes().hex(), "False"]
+
+
 def test_it_works_where_the_cache_cannot_be_written():
     done = run_python("""
         import numpy, itk_lbr, tempfile

@@ -57,11 +57,10 @@ class Block:
             levels.normalise(work.grid, work.pool, work.u, work.inside, self._state.levels)
         return work
 
-    def cropped(self, planes: NDArray) -> NDArray:
-        return self.work.grid.view(planes)[(slice(None),) * (planes.ndim - 1) + self.core]
-
     def save(self, store: Store, planes: NDArray) -> None:
-        store.write(self._place, self.cropped(planes), self.work.pool)
+        store.write(
+            self._place, self.work.grid.view(planes)[(slice(None), *self.core)], self.work.pool
+        )
 
     def clear_halo(self, planes: NDArray) -> None:
         """Zero the halo, so that sums and maxima count each pixel of the image once."""

@@ -52,7 +52,7 @@ def _structure(method: StructureTensor | Anisotropic, job: Job) -> tuple[Store, 
 
 def _measure(build: Build, block: Block) -> tuple[float, tuple[int, ...]]:
     stencils = build(block)
-    return float(block.cropped(stencils.diagonal()).max()), stencils.reach
+    return float(stencils.diagonal()[block.core].max()), stencils.reach
 
 
 def _survey(job: Job, build: Build) -> tuple[float, tuple[int, ...]]:
@@ -68,8 +68,9 @@ def _survey(job: Job, build: Build) -> tuple[float, tuple[int, ...]]:
 
 def _save_steps(build: Build, dt: float, count: int, store: Store, block: Block) -> None:
     work, stencils = block.load_image(), build(block)
-    for _ in range(count):
-        stencils.step(dt)
+    with stencils.stepping(dt) as step:
+        for _ in range(count):
+            step()
     block.save(store, work.u)
 
 

@@ -64,7 +64,7 @@ def _unflag(stored: Pack) -> tuple[Pack, Pack, Pack]:
 
 
 @helper
-def _flow(u: Any, out: NDArray, x: int, e: int, weight: Pack) -> Pack:
+def _flow(u: Any, out: Any, x: int, e: int, weight: Pack) -> Pack:
     """Serve the far ends of parallel edges. Returns the near ends' gain."""
     if u is None:
         store(out, x + e, load(out, x + e) + weight)
@@ -76,7 +76,7 @@ def _flow(u: Any, out: NDArray, x: int, e: int, weight: Pack) -> Pack:
 
 @helper
 def _by_offset(
-    weights: NDArray, corners: Any, d: int, dt: float, u: Any, out: NDArray, x: int, stop: int
+    weights: NDArray, corners: Any, d: int, dt: float, u: Any, out: Any, x: int, stop: int
 ) -> None:
     """Serve a pack one distinct offset at a time: fast where neighbours share their stencils.
 
@@ -150,7 +150,7 @@ def _end(ends: Any, lane: int) -> int:
 
 
 @helper
-def _scatter(u: Any, out: NDArray, x: int, ends: Any, weight: Pack, exists: Pack) -> Pack:
+def _scatter(u: Any, out: Any, x: int, ends: Any, weight: Pack, exists: Pack) -> Pack:
     """Serve the far ends of four edges from x on, one by one. Returns the near ends' gain."""
     far = _end(ends, 0), _end(ends, 1), _end(ends, 2), _end(ends, 3)
     if u is None:
@@ -168,12 +168,11 @@ def _scatter(u: Any, out: NDArray, x: int, ends: Any, weight: Pack, exists: Pack
 
 @helper
 def _by_voxel(
-    weights: NDArray, corners: Any, dt: float, u: Any, out: NDArray, x: int, stop: int
+    weights: NDArray, corners: Any, dt: float, u: Any, out: Any, x: int, stop: int
 ) -> None:
     """Serve a pack of a volume whose lanes have different edges, without a branch.
 
-    Terms go one after another: if rows are whole pages, all of a voxel's ends compete for one set
-    of the cache.
+    Terms go one after another, since the ends of one term share few lines of the cache.
     """
     ends, steps, gains = local(corners), local(out), local(out)
     _find_ends(weights, corners, x, stop, ends)
@@ -191,7 +190,7 @@ def _by_voxel(
 
 
 @helper
-def _fetch_front(plane: NDArray, x: int, strides: tuple[int, ...]) -> None:
+def _fetch_front(plane: Any, x: int, strides: tuple[int, ...]) -> None:
     """Ask for the rows that edges are about to reach: no processor can guess these."""
     front = x + _TYPICAL_REACH * strides[-2]
     if len(strides) == 2:
@@ -205,6 +204,7 @@ def _fetch_front(plane: NDArray, x: int, strides: tuple[int, ...]) -> None:
 def exchange(
     weights: NDArray,
     offsets: NDArray,
+    row: int,
     strides: tuple[int, ...],
     dt: float,
     u: Any,
@@ -213,9 +213,10 @@ def exchange(
 ) -> None:
     """Add dt L u to the plane `out`, for the edges that `box` owns; L's diagonal if `u` is None.
 
+    `strides` are those of `u` and `out`, whose rows may be whole packs longer than `row` pixels.
     In 2D a pack has few distinct offsets. In 3D it has so many that voxel by voxel is faster.
     """
-    d, corners = len(strides), local(ramp())
+    d, padding, corners = len(strides), strides[-2] - row, local(ramp())
     start, length, count, stride = box
     for run in range(count):
         stop = start + run * stride + length
@@ -226,15 +227,17 @@ def exchange(
             if x & 3 * LANES == 0:
                 for k in range(d * d):
                     prefetch(offsets[k], soon)
-            _fetch_front(out, soon, strides)
+            shift = x // row * padding if padding else 0
+            source, target = address(u, shift), address(out, shift)
+            _fetch_front(target, soon, strides)
             if u is not None:
-                _fetch_front(u, soon, strides)
+                _fetch_front(source, soon, strides)
 
             _flatten(offsets, x, strides, corners)
             if d == 2 or (x + LANES <= stop and _is_uniform(weights, corners, x)):
-                _by_offset(weights, corners, d, dt, u, out, x, stop)
+                _by_offset(weights, corners, d, dt, source, target, x, stop)
             else:
-                _by_voxel(weights, corners, dt, u, out, x, stop)
+                _by_voxel(weights, corners, dt, source, target, x, stop)
 
 
 @kernel

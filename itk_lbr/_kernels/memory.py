@@ -33,7 +33,9 @@ def _pack_address(context: Any, builder: Any, array: Any, place: Any, lanes: int
 
 @intrinsic
 def address(typer: Any, array: Any, index: Any) -> Any:
-    """The array from `index` on, for `get` and `put`. Negative indices lead back from there."""
+    """The array from `index` on; negative indices lead back from there. None stays None."""
+    if array == types.none:
+        return array(array, _INDEX), lambda context, builder, _, values: values[0]
     return types.CPointer(array.dtype)(array, _INDEX), lambda context, builder, _, values: _address(
         context, builder, array, *values
     )

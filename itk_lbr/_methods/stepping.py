@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import partial
@@ -76,14 +77,16 @@ class Stepping(Method):
 
     def take(self, steps: Steps, work: Workspace, stencils: Stencils) -> Iterator[float]:
         """Take the steps, yielding the share done after each."""
+        stepping: AbstractContextManager[Callable[[], object]]
         if self.scheme is Scheme.Explicit:
-            step = partial(stencils.step, steps.dt)
+            stepping = stencils.stepping(steps.dt)
         else:
             solver = ConjugateGradients(work, self.tolerance)
-            step = partial(solver.solve, partial(stencils.apply, -steps.dt))
-        for k in range(steps.count):
-            step()
-            yield (k + 1) / steps.count
+            stepping = nullcontext(partial(solver.solve, partial(stencils.apply, -steps.dt)))
+        with stepping as step:
+            for k in range(steps.count):
+                step()
+                yield (k + 1) / steps.count
 
 
 @dataclass(frozen=True, kw_only=True)

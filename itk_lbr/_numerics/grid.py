@@ -1,7 +1,7 @@
 """The pixel grid that methods work on, and the layout of its buffers."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -73,6 +73,17 @@ class Grid:
         """1 / spacing, and 0 along an axis with no neighbours."""
         return tuple((n > 1) / h for n, h in zip(self.shape, self.spacing, strict=True))
 
+    @property
+    def padded(self) -> "Grid":
+        """A volume with a pack more in each row if its rows are whole pages, and else this grid.
+
+        Pixels that lie whole pages apart compete for one set of the cache, and delay each other's
+        loads. That makes a step on such a volume half as slow again.
+        """
+        if self.ndim == 2 or self.shape[-1] * self.dtype.itemsize % _PAGE:
+            return self
+        return replace(self, shape=(*self.shape[:-1], self.shape[-1] + LANES))
+
     @cached_property
     def chunks(self) -> list[Range]:
         """Ranges of pixels that start on a pack."""
@@ -85,9 +96,14 @@ class Grid:
         return split(self.shape[0], max(pixels // self.strides[0] // group, 1) * group)
 
     def planes(self, count: int, dtype: DTypeLike | None = None, shift: int = 0) -> NDArray:
-        """`count` unset images, laid flat. Kernels may read any pixel's 26 neighbours blindly."""
-        margin = sum(self.strides) + LANES
-        return allocate(count, self.size, self.dtype if dtype is None else dtype, margin, shift)
+        """`count` unset images, laid flat, with room to be `padded`.
+
+        Kernels may read any pixel's 26 neighbours blindly.
+        """
+        margin, dtype = sum(self.strides) + LANES, self.dtype if dtype is None else dtype
+        planes = allocate(count, self.padded.size, dtype, margin, shift)
+        planes[:, self.size :] = 0
+        return planes
 
     def zeros(self, count: int, dtype: DTypeLike | None = None) -> NDArray:
         planes = self.planes(count, dtype)

@@ -1,6 +1,8 @@
 """The operator L = div(D ∇·) on Lattice Basis Reduction stencils."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,16 +60,17 @@ class Stencils:
                 f"the ratio {max(grid.spacing):g}: raise their smallest eigenvalue, or resample"
             )
         self.reach = tuple(np.max(reaches, axis=0).tolist())
-        if np.dot(self.reach, grid.strides) >= 2**31:
+        if np.dot(self.reach, grid.padded.strides) >= 2**31:
             raise ValueError(f"stencils that reach {self.reach} pixels are too long for this image")
         if work.inside is not None:
             words = self.tensors.view(f"i{grid.dtype.itemsize}")
             work.each_chunk(kernels.edges.cut, words, self._offsets, grid.strides, work.inside)
 
-    def _exchange(self, dt: float, u: NDArray | None, out: NDArray) -> None:
+    def _exchange(self, dt: float, u: NDArray | None, out: NDArray, layout: Grid) -> None:
+        """`u` and `out` are laid out as on `layout`: the grid, or its padded form."""
         grid = self._work.grid
-        source, target = None if u is None else grid.view(u), grid.view(out)
-        stencils = self.tensors, self._offsets, grid.strides, dt
+        source, target = None if u is None else layout.view(u), layout.view(out)
+        stencils = self.tensors, self._offsets, grid.shape[-1], layout.strides, dt
 
         def exchange(tile: tiles.Tile) -> None:
             for c in range(len(out)):
@@ -82,19 +85,47 @@ class Stencils:
 
     def apply(self, dt: float, u: NDArray, out: NDArray) -> None:
         """out = u + dt L u"""
-        self._exchange(float(dt), u, out)
+        self._exchange(float(dt), u, out, self._work.grid)
 
-    def step(self, dt: float) -> None:
-        """Advance the workspace's image by one explicit step."""
-        self.apply(dt, self._work.u, self._work.spare)
-        self._work.swap()
+    def _lay_out(self, old: Grid, new: Grid) -> None:
+        """Move the workspace's image to rows of another length."""
+        work, row = self._work, self._work.grid.shape[-1]
+        source, target = old.view(work.u), new.view(work.spare)
+
+        def move(slab: Range) -> None:
+            target[:, slice(*slab), :, :row] = source[:, slice(*slab), :, :row]
+            target[:, slice(*slab), :, row:] = 0
+
+        work.pool.map(move, work.grid.slabs())
+        work.swap()
+        for planes in work.u, work.spare:
+            planes[:, new.size : new.size + LANES] = 0
+
+    def _step(self, dt: float) -> None:
+        work = self._work
+        self._exchange(dt, work.u, work.spare, work.grid.padded)
+        work.swap()
+
+    @contextmanager
+    def stepping(self, dt: float) -> Iterator[Callable[[], None]]:
+        """Gives a function that advances the workspace's image by one explicit step.
+
+        Nothing else may use the image meanwhile.
+        """
+        grid = self._work.grid
+        if grid.padded != grid:
+            self._lay_out(grid, grid.padded)
+        yield partial(self._step, float(dt))
+        if grid.padded != grid:
+            self._lay_out(grid.padded, grid)
 
     def diagonal(self) -> NDArray:
-        """The sum of each pixel's edge weights, in the workspace's first spare plane."""
-        self._exchange(1.0, None, self._work.spare[:1])
-        return self._work.spare[0]
+        """The sum of each pixel's edge weights, with the grid's shape, in a spare plane."""
+        grid, spare = self._work.grid, self._work.spare
+        self._exchange(1.0, None, spare[:1], grid.padded)
+        return grid.padded.view(spare[0])[..., : grid.shape[-1]]
 
     def largest_diagonal(self) -> float:
         """The inverse of the longest stable explicit step."""
-        diagonal = self.diagonal()
-        return float(max(self._work.each_chunk(lambda start, stop: diagonal[start:stop].max())))
+        diagonal, slabs = self.diagonal(), self._work.grid.slabs()
+        return float(max(self._work.pool.map(lambda slab: diagonal[slice(*slab)].max(), slabs)))
