@@ -15,7 +15,7 @@ from .simd import Pack, full, lanes_of
 
 State = tuple[Pack, Pack, Pack, Pack]
 
-_BAND = 8
+_BAND = 8  # rows; more would not fit in one set of the cache
 _LOOK_AHEAD = 4 * LANES
 
 
@@ -94,19 +94,19 @@ def _keep(states: Any, state: State) -> None:
 
 @helper
 def _resume(states: Any) -> State:
-    return (
-        load_line(states, 0),
-        load_line(states, _width(states)),
-        load_line(states, 2 * _width(states)),
-        load_line(states, 3 * _width(states)),
-    )
+    lanes = _width(states)
+    first, first_rate = load_line(states, 0), load_line(states, lanes)
+    return first, first_rate, load_line(states, 2 * lanes), load_line(states, 3 * lanes)
 
 
 @helper
 def _filter_strip(
     source: Any, target: Any, n: int, stride: int, width: int, terms: NDArray, scratch: NDArray
 ) -> None:
-    """Filter `width` columns a band of rows at a time, so that memory is read along the rows."""
+    """Filter `width` columns a band of rows at a time, so that memory is read along the rows.
+
+    Between bands, the state of each column waits in the first four rows of `scratch`.
+    """
     lanes = _width(scratch)
     pitch = -(-width // lanes) * lanes
     causal, lead = address(scratch, 4 * pitch), min(_LOOK_AHEAD, pitch)
@@ -115,25 +115,21 @@ def _filter_strip(
         rows = min(band, n - row)
         for j in range(0, width, lanes):
             given, states = address(source, row * stride + j), address(scratch, 4 * j)
+            half = address(causal, row * pitch + rows * j)
             soon = lead if j + lead < width or band == n else lead - pitch + band * stride
             state = _resume(states) if row else _at_rest(load_line(given, 0))
-            partial = address(causal, row * pitch + rows * j)
-            _keep(states, _forward(state, given, rows, stride, terms, partial, soon))
+            _keep(states, _forward(state, given, rows, stride, terms, half, soon))
     for row in range((n - 1) // band * band, -1, -band):
         rows = min(band, n - row)
         for j in range(0, width, lanes):
             given, states = address(source, row * stride + j), address(scratch, 4 * j)
+            half = address(causal, row * pitch + rows * j)
+            result = address(target, row * stride + j)
             soon = lead if j + lead < width or band == n else lead - pitch - band * stride
             last = row + rows == n
             state = _at_rest(load_line(given, (rows - 1) * stride)) if last else _resume(states)
-            partial, result = (
-                address(causal, row * pitch + rows * j),
-                address(target, row * stride + j),
-            )
-            _keep(
-                states,
-                _backward(state, given, rows, stride, terms, partial, soon, result, width - j),
-            )
+            state = _backward(state, given, rows, stride, terms, half, soon, result, width - j)
+            _keep(states, state)
 
 
 @kernel

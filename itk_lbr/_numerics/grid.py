@@ -78,7 +78,7 @@ class Grid:
         """A volume with a pack more in each row if its rows are whole pages, and else this grid.
 
         Pixels that lie whole pages apart compete for one set of the cache, and delay each other's
-        loads. That makes a step on such a volume half as slow again.
+        loads. A step on such a volume would take half as long again.
         """
         if self.ndim == 2 or self.shape[-1] * self.dtype.itemsize % _PAGE:
             return self
