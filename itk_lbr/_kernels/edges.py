@@ -137,11 +137,11 @@ def _find_ends(weights: NDArray, corners: Any, x: int, stop: int, ends: Any) -> 
             _, has_ahead, has_behind = _unflag(load(weights[k], x))
             e = load(corners, i * LANES) - load(corners, j * LANES)
             store(ends, 2 * k * LANES, where(has_ahead, e, 0))
-            store(ends, (2 * k + 1) * LANES, where(has_behind, 0 - e, 0))
+            store(ends, (2 * k + 1) * LANES, where(has_behind, -e, 0))
             k += 1
     if x + LANES > stop:
         for at in range(0, 12 * LANES, LANES):
-            store(ends, at, where(before(x, stop), load(ends, at), 0 - ramp()))
+            store(ends, at, where(before(x, stop), load(ends, at), -ramp()))
 
 
 @helper

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import binding, ir
+from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, codegen
 from numba.extending import intrinsic
 
 from . import LANES
@@ -14,7 +14,7 @@ from .simd import Pack, PackType, call_llvm, integers, lanes_of, ramp
 
 QUAD = 4  # values that every vector unit shuffles cheaply
 # NEON's registers are half as wide as AVX's, and twice as many.
-_REGISTER_BITS = 512 if binding.get_host_cpu_features().get("avx512f") else 256
+_REGISTER_BITS = 512 if "+avx512f" in codegen.get_host_cpu_features().split(",") else 256
 _LINE_BITS = 512  # of the cache
 _INDEX = types.int64
 _LOCAL_SIZE = 12 * LANES
@@ -152,7 +152,7 @@ def store_until(array: Any, x: int, pack: Pack, stop: int) -> None:
     else:
         values = local(array)
         store(values, 0, pack)
-        lane = 0
+        lane = 0  # The loops have fixed counts, so that they do not compile to a call of memcpy.
         for _ in range(LANES // QUAD - 1):
             if lane + QUAD <= stop - x:
                 store(array, x + lane, load_quad(values, lane))

@@ -121,6 +121,10 @@ def _choice(symbol: str) -> list[Any]:
     ]
 
 
+def _negative(builder: Any, a: Any, pack: PackType) -> Any:
+    return builder.fneg(a) if isinstance(pack.dtype, types.Float) else builder.neg(a)
+
+
 def _absolute(builder: Any, a: Any, pack: PackType) -> Any:
     if isinstance(pack.dtype, types.Float):
         return call_llvm(builder, f"llvm.fabs.{_suffix(pack)}", a.type, a)
@@ -159,7 +163,7 @@ _binary([operator.ne], None, _comparison("!=")[1], mask=True)
 _binary([in_range], None, lambda builder, a, b: builder.icmp_unsigned("<", a, b), mask=True)
 _binary([minimum], *_choice("<"))
 _binary([maximum], *_choice(">"))
-_unary(operator.neg, lambda builder, a, pack: builder.fneg(a))
+_unary(operator.neg, _negative)
 _unary(abs, _absolute)
 _unary(sqrt, lambda builder, a, pack: call_llvm(builder, f"llvm.sqrt.{_suffix(pack)}", a.type, a))
 

@@ -66,6 +66,11 @@ def _strip_width(n: int, columns: int) -> int:
     return min(max(_STRIP_VALUES // n // LANES, 8), -(-columns // LANES)) * LANES
 
 
+def _strip_scratch(work: Workspace, n: int, width: int) -> NDArray:
+    """Room for a strip of `n` rows, and for the four values that each column's recursion keeps."""
+    return work.scratch("strip", 1, (n + 4) * width)[0]
+
+
 def _filter_slab(
     work: Workspace,
     source: tuple[NDArray, int],
@@ -82,7 +87,7 @@ def _filter_slab(
         kernels.gaussian.filter_rows(*source, *target, (math.prod(shape[:-1]), n), terms, scratch)
     else:
         width = LANES if n * shape[2] <= _STRIP_VALUES else _strip_width(n, shape[2])
-        scratch = work.scratch("strip", 1, (n + 4) * width)[0]
+        scratch = _strip_scratch(work, n, width)
         columns = 0, shape[2], width
         kernels.gaussian.filter_columns(*source, *target, shape, columns, terms, scratch)
 
@@ -98,7 +103,7 @@ def _filter_first_axis(
     width = _strip_width(n, columns)
 
     def filter_strip(strip: Range) -> None:
-        scratch = work.scratch("strip", 1, (n + 4) * width)[0]
+        scratch = _strip_scratch(work, n, width)
         for target, terms in targets:
             kernels.gaussian.filter_columns(
                 source, 0, target, 0, (1, n, columns), (*strip, width), terms, scratch
