@@ -2,6 +2,8 @@
 
 Tensor planes hold the upper triangle by rows: 00 01 11, or 00 01 02 11 12 22. Eigenvalues come
 in increasing order. Their errors are a few roundings of the largest entry, repeated ones included.
+
+The time goes into waiting for divisions and square roots, so as few as possible depend on another.
 """
 
 from typing import Any
@@ -9,16 +11,16 @@ from typing import Any
 from numba.extending import overload
 from numpy.typing import NDArray
 
-from .elementary import polynomial
+from .elementary import binade, polynomial
 from .jit import OPTIONS, helper
 from .memory import load, store
-from .simd import Pack, by_precision, maximum, sqrt, where
+from .simd import Pack, by_precision, full, maximum, sqrt, where
 
 Vector = tuple[Pack, ...]
 
-# The largest root of t^3 - 3t = 2r for r in [0, 1], to 1e-5
-_ROOT = (-0.0082, 0.03529, -0.092016, 0.33286, 1.73206)
-_TINY = 1e-30
+# The largest root of t^3 - 3t = 2r for r in [0, 1], to 4e-9, as even(r²) + r odd(r²)
+_EVEN = (-0.000605708, -0.009859383, -0.03021455, -0.096208883, 1.732050811)
+_ODD = (0.003529714, 0.018766661, 0.049208594, 0.333332742)
 
 
 @helper
@@ -31,22 +33,24 @@ def least_ratio(like: Pack) -> float:
 
 
 @helper
-def _plane(a: Pack, b: Pack, c: Pack) -> tuple[Pack, Pack, Vector]:
-    """The eigenvalues of [[a, b], [b, c]] and the unit eigenvector of the larger."""
-    mean, half = 0.5 * (a + c), 0.5 * (a - c)
-    size = maximum(maximum(abs(half), abs(b)), _TINY)
-    inverse = 1 / size
-    half, b = half * inverse, b * inverse
-    radius = sqrt(half * half + b * b)
-    long = maximum(radius + abs(half), 1)  # the floor acts only if the eigenvalues are equal
-    norm = 1 / sqrt(long * long + b * b)
-    vector = where(half > 0, long, b) * norm, where(half > 0, b, long) * norm
-    return mean - radius * size, mean + radius * size, vector
+def _polar(a: Pack, b: Pack) -> tuple[Pack, Vector]:
+    """The positive eigenvalue of [[a, b], [b, -a]], and the cosine and sine of twice the angle of
+    its vector. The entries are those of a tensor scaled to about 1."""
+    negligible = by_precision(a, 1e-12, 1e-30)
+    a = where(abs(a) > negligible, a, negligible)  # so that equal eigenvalues have an angle too
+    radius = sqrt(a * a + b * b)
+    inverse = 1 / radius
+    return radius, (a * inverse, b * inverse)
 
 
 @helper
 def _dot(u: Vector, v: Vector) -> Pack:
     return u[0] * v[0] + u[1] * v[1] + u[2] * v[2]
+
+
+@helper
+def _cross(u: Vector, v: Vector) -> Vector:
+    return u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]
 
 
 @helper
@@ -61,32 +65,35 @@ def _mix(a: Pack, u: Vector, b: Pack, v: Vector) -> Vector:
 
 @helper
 def _isolated(a: Pack, b: Pack, c: Pack, d: Pack, e: Pack, f: Pack) -> tuple[Pack, Vector]:
-    """The eigenvalue furthest from the other two, and its vector, for a traceless tensor.
+    """For a traceless tensor, the eigenvalue furthest from the other two, and a vector for it.
 
     This root of the cubic is always well conditioned, which the other two are not.
     """
-    spread = sqrt((a * a + d * d + f * f) * (1 / 6) + (b * b + c * c + e * e) * (1 / 3))
-    determinant = a * (d * f - e * e) - b * (b * f - c * e) + c * (b * e - c * d)
-    r = abs(determinant) / (2 * spread * spread * spread)
-    t = polynomial(_ROOT, r)
-    for _ in range(by_precision(t, 1, 2)):
-        t = t - (t * (t * t - 3) - 2 * r) / (3 * t * t - 3)
-    value = where(determinant < 0, -t, t) * spread
+    square = (a * a + d * d + a * d + (b * b + c * c + e * e)) * (1 / 3)
+    spread, inverse = sqrt(square), 1 / square
+    determinant = _dot((a, b, c), _cross((b, d, e), (c, e, f)))
+    r = 0.5 * abs(determinant) * inverse * inverse * spread
+    t = polynomial(_EVEN, r * r) + r * polynomial(_ODD, r * r)
+    if by_precision(t, False, True):
+        t -= (t * (t * t - 3) - 2 * r) / (3 * t * t - 3)
+    value = t * where(determinant < 0, -spread, spread)
 
     # Each column of the adjugate of (tensor - value) is along the eigenvector: take the longest.
     a, d, f = a - value, d - value, f - value
-    first = d * f - e * e, c * e - b * f, b * e - c * d
+    first = _cross((b, d, e), (c, e, f))
     second = first[1], a * f - c * c, b * c - a * e
     third = first[2], second[2], a * d - b * b
     v = _choose(first[0] > second[1], first, second)
-    v = _choose(maximum(first[0], second[1]) > third[2], v, third)
-    norm = 1 / sqrt(_dot(v, v))
-    return value, (v[0] * norm, v[1] * norm, v[2] * norm)
+    return value, _choose(maximum(first[0], second[1]) > third[2], v, third)
 
 
 def _analyse_2d(tensors: NDArray, x: int, axes: tuple[int, ...]) -> tuple[Vector, Any]:
-    low, high, vector = _plane(load(tensors[0], x), load(tensors[1], x), load(tensors[2], x))
-    return (low, low, high), vector
+    a, b, c = load(tensors[0], x), load(tensors[1], x), load(tensors[2], x)
+    mean, a = 0.5 * (a + c), 0.5 * (a - c)
+    unit, inverse = binade(maximum(abs(a), abs(b)))
+    radius, angle = _polar(a * inverse, b * inverse)
+    low = mean - radius * unit
+    return (low, low, mean + radius * unit), angle
 
 
 def _analyse_3d(tensors: NDArray, x: int, axes: tuple[int, ...]) -> tuple[Vector, Any]:
@@ -94,52 +101,61 @@ def _analyse_3d(tensors: NDArray, x: int, axes: tuple[int, ...]) -> tuple[Vector
     d, e, f = load(tensors[3], x), load(tensors[4], x), load(tensors[5], x)
     mean = (a + d + f) * (1 / 3)
     a, d = ((a - d) + (a - f)) * (1 / 3), ((d - a) + (d - f)) * (1 / 3)
-    size = maximum(maximum(maximum(abs(a), abs(d)), maximum(abs(b), abs(c))), abs(e))
-    inverse = 1 / maximum(size, _TINY)
-    a = where(size > _TINY, a * inverse, 1)  # a multiple of the identity takes any frame
+    unit, inverse = binade(
+        maximum(maximum(abs(a), abs(d)), maximum(maximum(abs(b), abs(c)), abs(e)))
+    )
+    a = where(unit > 0, a * inverse, 1)  # a multiple of the identity takes any frame
     b, c, d, e = b * inverse, c * inverse, d * inverse, e * inverse
     f = -(a + d)
     alone, v = _isolated(a, b, c, d, e, f)
 
     # The other two are those of a 2 x 2 tensor, in a basis p, q of the plane normal to v.
-    v = _choose(v[2] < 0, (-v[0], -v[1], -v[2]), v)
-    k = -1 / (1 + v[2])
-    p = 1 + k * v[0] * v[0], k * v[0] * v[1], -v[0]
-    q = p[1], 1 + k * v[1] * v[1], -v[1]
+    # Both have the squared length 1 / `norm`.
+    zero = full(a, 0)
+    p = _choose(abs(v[0]) > abs(v[2]), (-v[1], v[0], zero), (zero, -v[2], v[1]))
+    norm, shrink, q = 1 / _dot(p, p), 1 / sqrt(_dot(v, v)), _cross(v, p)
     image = _dot((a, b, c), p), _dot((b, d, e), p), _dot((c, e, f), p)
-    pp = _dot(image, p)
-    low, high, (cos, sin) = _plane(pp, _dot(image, q), -(alone + pp))
+    centre = -0.5 * alone
+    radius, angle = _polar(_dot(image, p) * norm - centre, _dot(image, q) * norm * shrink)
+    q = q[0] * shrink, q[1] * shrink, q[2] * shrink
 
-    top = alone > 0
-    values = (
-        mean + size * where(top, low, alone),
-        mean + size * where(top, high, low),
-        mean + size * where(top, alone, high),
-    )
-    return values, (_choose(top, _mix(-sin, p, cos, q), v), _choose(top, v, _mix(cos, p, sin, q)))
+    low, high = centre - radius, centre + radius
+    low, middle, high = _choose(alone > 0, (low, high, alone), (alone, low, high))
+    values = mean + unit * low, mean + unit * middle, mean + unit * high
+    return values, (p, q, norm, angle, alone)
+
+
+@helper
+def _definite(values: Vector) -> Vector:
+    floor = least_ratio(values[0]) * maximum(maximum(values[0], values[1]), values[2])
+    return maximum(values[0], floor), maximum(values[1], floor), maximum(values[2], floor)
+
+
+@helper
+def _plane(mean: Pack, radius: Pack, angle: Vector) -> Vector:
+    """The entries of the 2 x 2 tensor with the eigenvalues `mean` ± `radius`."""
+    return mean + radius * angle[0], radius * angle[1], mean - radius * angle[0]
 
 
 def _compose_2d(tensors: NDArray, x: int, values: Vector, frame: Any) -> None:
-    floor = least_ratio(values[0]) * maximum(values[0], values[2])
-    base = maximum(values[0], floor)
-    gain = maximum(values[2], floor) - base
-    store(tensors[0], x, base + gain * frame[0] * frame[0])
-    store(tensors[1], x, gain * frame[0] * frame[1])
-    store(tensors[2], x, base + gain * frame[1] * frame[1])
+    low, _, high = _definite((values[0], values[0], values[2]))
+    for k, entry in enumerate(_plane(0.5 * (high + low), 0.5 * (high - low), frame)):
+        store(tensors[k], x, entry)
 
 
 def _compose_3d(tensors: NDArray, x: int, values: Vector, frame: Any) -> None:
-    floor = least_ratio(values[0]) * maximum(maximum(values[0], values[1]), values[2])
-    base = maximum(values[1], floor)
-    low, high = maximum(values[0], floor) - base, maximum(values[2], floor) - base
-    u, v = frame
-    first, second = _mix(low * u[0], u, high * v[0], v), _mix(low * u[1], u, high * v[1], v)
+    p, q, norm, angle, alone = frame
+    values = _definite(values)
+    low, high, base = _choose(alone > 0, values, (values[1], values[2], values[0]))
+    pp, pq, qq = _plane((0.5 * (high + low) - base) * norm, 0.5 * (high - low) * norm, angle)
+    u, v = _mix(pp, p, pq, q), _mix(pq, p, qq, q)
+    first, second = _mix(u[0], p, v[0], q), _mix(u[1], p, v[1], q)
     store(tensors[0], x, base + first[0])
     store(tensors[1], x, first[1])
     store(tensors[2], x, first[2])
     store(tensors[3], x, base + second[1])
     store(tensors[4], x, second[2])
-    store(tensors[5], x, base + low * u[2] * u[2] + high * v[2] * v[2])
+    store(tensors[5], x, base + (u[2] * p[2] + v[2] * q[2]))
 
 
 def analyse(tensors: NDArray, x: int, axes: tuple[int, ...]) -> tuple[Vector, Any]:
@@ -161,4 +177,4 @@ def _analyse(tensors: Any, x: Any, axes: Any) -> Any:
 
 @overload(compose, jit_options=OPTIONS | {"forceinline": True}, strict=False)
 def _compose(tensors: Any, x: Any, values: Any, frame: Any) -> Any:
-    return _compose_3d if hasattr(frame[0], "count") else _compose_2d
+    return _compose_2d if len(frame) == 2 else _compose_3d

@@ -25,6 +25,14 @@ def polynomial(coefficients: tuple[float, ...], x: Pack) -> Pack:
 
 
 @helper
+def binade(x: Pack) -> tuple[Pack, Pack]:
+    """The largest power of two up to x >= 0, and its inverse. Without one: zero, and a huge one."""
+    one = reinterpret(full(x, 1))
+    exponent = reinterpret(x) & reinterpret(full(x, math.inf))
+    return reinterpret(exponent), reinterpret(one + one - exponent)
+
+
+@helper
 def exp(x: Pack) -> Pack:
     """e^x: zero where that would be denormal, and huge but finite where it would overflow."""
     limit, mantissa = by_precision(x, 87.0, 708.0), by_precision(x, 23, 52)
