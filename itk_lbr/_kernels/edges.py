@@ -25,7 +25,6 @@ from .memory import (
 )
 from .selling import FLAGS, NO_AHEAD, NO_BEHIND
 from .simd import (
-    ALL_LANES,
     Pack,
     bits,
     convert,
@@ -65,19 +64,17 @@ def _unflag(stored: Pack) -> tuple[Pack, Pack, Pack]:
 
 @helper
 def _flow(u: Any, out: Any, x: int, e: int, weight: Pack) -> Pack:
-    """Serve the far ends of parallel edges. Returns the near ends' gain."""
-    if u is None:
-        store(out, x + e, load(out, x + e) + weight)
-        return weight
-    flux = weight * (load(u, x + e) - load(u, x))
-    store(out, x + e, load(out, x + e) - flux)
-    return flux
+    """Serve the far ends of the parallel edges to x + e and x - e. Returns the near ends' gain."""
+    gain = full(out, 0)
+    for end in x + e, x - e:
+        flux = weight if u is None else weight * (load(u, x) - load(u, end))
+        store(out, end, load(out, end) + flux)
+        gain += flux
+    return gain if u is None else -gain
 
 
 @helper
-def _by_offset(
-    weights: NDArray, corners: Any, d: int, dt: float, u: Any, out: Any, x: int, stop: int
-) -> None:
+def _by_offset(weights: NDArray, corners: Any, d: int, dt: float, u: Any, out: Any, x: int) -> None:
     """Serve a pack one distinct offset at a time: fast where neighbours share their stencils.
 
     The idle lanes write back what they read, up to fifteen pixels to either side of an edge's end.
@@ -85,62 +82,59 @@ def _by_offset(
     gain, lengths, k = full(out, 0), local(corners), 0
     for i in range(d):
         for j in range(i + 1, d + 1):
-            stored = load(weights[k], x)
-            e = load(corners, i * LANES) - load(corners, j * LANES)
-            up = down = stored * dt  # e and -e are one offset, which leads up and down in memory
-            ups = downs = ALL_LANES
-            if x + LANES > stop or bits(reinterpret(stored) & FLAGS != 0):
-                weight, has_ahead, has_behind = _unflag(stored)
-                has_up = where(e > 0, has_ahead, has_behind) & before(x, stop)
-                has_down = where(e > 0, has_behind, has_ahead) & before(x, stop)
-                up, down = where(has_up, weight * dt, 0), where(has_down, weight * dt, 0)
-                ups, downs = bits(has_up), bits(has_down)
-            store(lengths, 0, abs(e))
-            waiting = ups | downs
+            weight, exists, _ = _unflag(load(weights[k], x))
+            weight = where(exists, weight * dt, 0)
+            e = where(exists, abs(load(corners, i * LANES) - load(corners, j * LANES)), 0)
+            # The first offset, often the only one, is served without waiting for a branch.
+            common = in_lane(e, 0)
+            gain += _flow(u, out, x, common, where(e == common, weight, 0))
+            store(lengths, 0, e)
+            waiting = bits(exists) & ~bits(e == common)
             while waiting:
                 common = get(lengths, lowest_bit(waiting))
-                same = abs(e) == common
-                served = bits(same)
-                waiting &= ~served
-                if served & ups:
-                    gain += _flow(u, out, x, common, where(same, up, 0))
-                if served & downs:
-                    gain += _flow(u, out, x, -common, where(same, down, 0))
+                gain += _flow(u, out, x, common, where(e == common, weight, 0))
+                waiting &= ~bits(e == common)
             k += 1
     store(out, x, load(out, x) + gain)
 
 
 @helper
-def _is_uniform(weights: NDArray, corners: Any, x: int) -> bool:
-    """Whether all lanes of a volume have the same edges, so that `_by_offset` has no idle lane."""
-    different = full(corners, 0)
-    for i in range(3):
-        different |= load(corners, i * LANES) - get(corners, i * LANES)
-    if bits(different != 0):
-        return False
-    flags = reinterpret(full(weights, 0))
-    for k in range(6):
+def _suits_offsets(weights: NDArray, corners: Any, d: int, x: int) -> bool:
+    """Whether each edge has its opposite, and in a volume, whether all lanes have the same edges.
+
+    In 2D a pack has few distinct offsets. In 3D it has so many that voxel by voxel is faster.
+    """
+    if d == 3:
+        different = full(corners, 0)
+        for i in range(d):
+            different |= load(corners, i * LANES) - get(corners, i * LANES)
+        if bits(different != 0):
+            return False
+    odd = reinterpret(full(weights, 0))
+    for k in range(d * (d + 1) // 2):
         word = reinterpret(load(weights[k], x))
-        flags |= word - in_lane(word, 0)
-    return not bits(flags & FLAGS != 0)
+        odd |= word + (word >> 1)  # the lowest bit: whether the two flags differ
+        if d == 3:
+            odd |= word - in_lane(word, 0)
+    return not bits(odd & NO_AHEAD != 0)
 
 
 @helper
-def _find_ends(weights: NDArray, corners: Any, x: int, stop: int, ends: Any) -> None:
-    """For each of six terms, write the way from each lane to its ends ahead and behind.
+def _find_ends(weights: NDArray, corners: Any, d: int, x: int, stop: int, ends: Any) -> None:
+    """For each term, write the way from each lane to its ends ahead and behind.
 
-    A dropped edge leads back to its own voxel, and one from beyond `stop` to the voxel x.
+    A dropped edge leads back to its own pixel, and one from beyond `stop` to the pixel x.
     """
     k = 0
-    for i in range(3):
-        for j in range(i + 1, 4):
+    for i in range(d):
+        for j in range(i + 1, d + 1):
             _, has_ahead, has_behind = _unflag(load(weights[k], x))
             e = load(corners, i * LANES) - load(corners, j * LANES)
             store(ends, 2 * k * LANES, where(has_ahead, e, 0))
             store(ends, (2 * k + 1) * LANES, where(has_behind, -e, 0))
             k += 1
     if x + LANES > stop:
-        for at in range(0, 12 * LANES, LANES):
+        for at in range(0, 2 * k * LANES, LANES):
             store(ends, at, where(before(x, stop), load(ends, at), -ramp()))
 
 
@@ -167,18 +161,18 @@ def _scatter(u: Any, out: Any, x: int, ends: Any, weight: Pack, exists: Pack) ->
 
 
 @helper
-def _by_voxel(
-    weights: NDArray, corners: Any, dt: float, u: Any, out: Any, x: int, stop: int
+def _by_pixel(
+    weights: NDArray, corners: Any, d: int, dt: float, u: Any, out: Any, x: int, stop: int
 ) -> None:
-    """Serve a pack of a volume whose lanes have different edges, without a branch.
+    """Serve any pack, without a branch.
 
     Terms go one after another, since the ends of one term share few lines of the cache.
     """
     ends, steps, gains = local(corners), local(out), local(out)
-    _find_ends(weights, corners, x, stop, ends)
+    _find_ends(weights, corners, d, x, stop, ends)
     store(steps, 0, where(before(x, stop), full(out, dt), 0))
     store(gains, 0, full(out, 0))
-    for k in range(6):
+    for k in range(d * (d + 1) // 2):
         for lane in range(0, LANES, QUAD):
             weight, has_ahead, has_behind = _unflag(load_quad(weights[k], x + lane))
             weight *= load_quad(steps, lane)
@@ -192,12 +186,15 @@ def _by_voxel(
 @helper
 def _fetch_front(plane: Any, x: int, strides: tuple[int, ...]) -> None:
     """Ask for the rows that edges are about to reach: no processor can guess these."""
-    front = x + _TYPICAL_REACH * strides[-2]
+    down = _TYPICAL_REACH * strides[-2]
     if len(strides) == 2:
-        prefetch(plane, front)
+        prefetch(plane, x + down)
     else:
-        for layer in range(-_TYPICAL_REACH, _TYPICAL_REACH + 1):
-            prefetch(plane, front + layer * strides[0])
+        for layer in range(-2, 3):
+            prefetch(plane, x + layer * strides[0] + down)
+        untouched = x + (_TYPICAL_REACH + 1) * strides[0]
+        prefetch(plane, untouched - down)
+        prefetch(plane, untouched + down)
 
 
 @kernel
@@ -214,7 +211,6 @@ def exchange(
     """Add dt L u to the plane `out`, for the edges that `box` owns; L's diagonal if `u` is None.
 
     `strides` are those of `u` and `out`, whose rows may be whole packs longer than `row` pixels.
-    In 2D a pack has few distinct offsets. In 3D it has so many that voxel by voxel is faster.
     """
     d, padding, corners = len(strides), strides[-2] - row, local(ramp())
     start, length, count, stride = box
@@ -234,10 +230,10 @@ def exchange(
                 _fetch_front(source, soon, strides)
 
             _flatten(offsets, x, strides, corners)
-            if d == 2 or (x + LANES <= stop and _is_uniform(weights, corners, x)):
-                _by_offset(weights, corners, d, dt, source, target, x, stop)
+            if x + LANES <= stop and _suits_offsets(weights, corners, d, x):
+                _by_offset(weights, corners, d, dt, source, target, x)
             else:
-                _by_voxel(weights, corners, dt, source, target, x, stop)
+                _by_pixel(weights, corners, d, dt, source, target, x, stop)
 
 
 @kernel
