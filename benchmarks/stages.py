@@ -99,7 +99,7 @@ def serial_share():
             return result
 
         stages.append((durations, after))
-        return real(pool, timed, tasks, after, **options)
+        return real(Pool(1), timed, tasks, after, **options)
 
     for name, image, settings in (
         ("ridges", ridges(), RIDGES),
@@ -110,6 +110,6 @@ def serial_share():
         enhance(image, **settings)
         stages.clear()
         with mock.patch.object(Pool, "map", recording):
-            total = seconds(partial(enhance, image, threads=1, **settings))
+            total = seconds(partial(enhance, image, threads=32, **settings))
         serial = total - sum(sum(durations) for durations, _ in stages)
         row(name, 100 * serial / total, total / (serial + sum(_makespan(*s, 32) for s in stages)))

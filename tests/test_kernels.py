@@ -178,9 +178,10 @@ def test_long_offsets_never_wrap_around(d, length):
     shape=st.lists(st.integers(1, 400), min_size=2, max_size=2),
     row=st.sampled_from([40, 3000]),
     reach=st.lists(st.integers(0, 40), min_size=2, max_size=2),
+    threads=st.sampled_from([1, 2, 32]),
 )
-def test_tiles_that_may_run_together_touch_different_rows(shape, row, reach):
-    order, after = tiles.schedule((*shape, row), (*reach, 0))
+def test_tiles_that_may_run_together_touch_different_rows(shape, row, reach, threads):
+    order, after = tiles.schedule((*shape, row), (*reach, 0), threads)
     last_writer, earlier, owners = np.full(shape, -1), [], np.zeros(shape, int)
     for k, tile in enumerate(order):
         start, length, count, _ = tile.box
@@ -195,3 +196,13 @@ def test_tiles_that_may_run_together_touch_different_rows(shape, row, reach):
         assert set(last_writer[zone].ravel()) <= earlier[k]
         last_writer[zone] = k
     assert (owners == 1).all()
+
+
+@pytest.mark.parametrize("shape", [(2000, 900), (200, 40, 500), (10, 900, 400), (300, 300, 300)])
+def test_neighbouring_tiles_keep_their_order_for_any_number_of_threads(shape):
+    def precedences(threads):
+        order, after = tiles.schedule(shape, (4,) * len(shape), threads)
+        return {(order[j].box, tile.box) for k, tile in enumerate(order) for j in after[k]}
+
+    assert len(precedences(1)) > 10
+    assert precedences(1) == precedences(2) == precedences(5) == precedences(1000)

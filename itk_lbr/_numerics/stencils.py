@@ -68,7 +68,7 @@ class Stencils:
 
     def _exchange(self, dt: float, u: NDArray | None, out: NDArray, layout: Grid) -> None:
         """`u` and `out` are laid out as on `layout`: the grid, or its padded form."""
-        grid = self._work.grid
+        grid, pool = self._work.grid, self._work.pool
         source, target = None if u is None else layout.view(u), layout.view(out)
         stencils = self.tensors, self._offsets, grid.shape[-1], layout.strides, dt
 
@@ -81,7 +81,7 @@ class Stencils:
         # In 2D the kernel rewrites up to a pack beyond the pixels that it changes.
         spill = -(-LANES // grid.shape[-1]) if grid.ndim == 2 else 0
         reach = (self.reach[0] + spill, *self.reach[1:])
-        self._work.pool.map(exchange, *tiles.schedule(grid.shape, reach))
+        pool.map(exchange, *tiles.schedule(grid.shape, reach, pool.threads))
 
     def apply(self, dt: float, u: NDArray, out: NDArray) -> None:
         """out = u + dt L u"""

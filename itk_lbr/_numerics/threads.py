@@ -32,9 +32,9 @@ class Pool:
     """The threads of one run. The caller's thread works too, so Ctrl-C lands between two tasks."""
 
     def __init__(self, threads: int | None = None, aborted: Callable[[], bool] = bool) -> None:
-        self._threads = threads or default_threads()
+        self.threads = threads or default_threads()
         self._aborted = aborted
-        self._executor = ThreadPoolExecutor(max(self._threads - 1, 1), "itk-lbr")
+        self._executor = ThreadPoolExecutor(max(self.threads - 1, 1), "itk-lbr")
         self._callers_mode = kernels.denormals.mode()
         self.local = threading.local()
 
@@ -77,7 +77,7 @@ class Pool:
             finally:
                 kernels.denormals.set_mode(self._callers_mode)
 
-        helpers = [self._executor.submit(drain) for _ in range(min(self._threads, len(tasks)) - 1)]
+        helpers = [self._executor.submit(drain) for _ in range(min(self.threads, len(tasks)) - 1)]
         drain()
         wait([helper for helper in helpers if not helper.cancel()])
         if failures:

@@ -13,6 +13,7 @@ from functools import lru_cache
 from .grid import TASK_PIXELS
 
 _ENOUGH_TILES = 256
+_LEAD = 4  # tiles for each further thread: one of each colour
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,27 @@ def _widened(cuts: list[int], k: int) -> slice:
     return slice(start, (cuts[k + 1] + cuts[k + 2]) // 2 if k + 3 < len(cuts) else cuts[-1])
 
 
+def _sweep(rows: int, columns: int, lead: int) -> list[tuple[int, int]]:
+    """Places on the chessboard, with each colour `lead` places further behind than it has to be.
+
+    A tile then finds its border still in the cache, and seldom has to wait for a neighbour.
+    """
+
+    def turn(place: tuple[int, int]) -> int:
+        i, j = place
+        return i * columns + j + j % 2 * (2 + lead) + i % 2 * (columns + 4 + 2 * lead)
+
+    return sorted(itertools.product(range(rows), range(columns)), key=turn)
+
+
 @lru_cache(32)
-def schedule(shape: tuple[int, ...], reach: tuple[int, ...]) -> tuple[list[Tile], list[list[int]]]:
-    """The tiles in order, and for each the earlier ones that it must wait for."""
+def schedule(
+    shape: tuple[int, ...], reach: tuple[int, ...], threads: int
+) -> tuple[list[Tile], list[list[int]]]:
+    """The tiles in order, and for each the earlier ones that it must wait for.
+
+    Neighbours come in the same order for any number of threads.
+    """
     layers, rows, row = shape[0], math.prod(shape[1:-1]), shape[-1]
     reach_across = reach[1] if len(shape) == 3 else 0
     pixels = min(max(math.prod(shape) // _ENOUGH_TILES, TASK_PIXELS // 2), 4 * TASK_PIXELS)
@@ -43,10 +62,7 @@ def schedule(shape: tuple[int, ...], reach: tuple[int, ...]) -> tuple[list[Tile]
     across = _cuts(rows, max(2 * reach_across, math.isqrt(wanted)))
     down = _cuts(layers, max(2 * reach[0], wanted // across[1]))
 
-    places = sorted(
-        itertools.product(range(len(down) - 1), range(len(across) - 1)),
-        key=lambda place: (place[0] % 2, place[1] % 2),
-    )
+    places = _sweep(len(down) - 1, len(across) - 1, _LEAD * (threads - 1))
     rank = {place: k for k, place in enumerate(places)}
     tiles, after = [], []
     for k, (i, j) in enumerate(places):
