@@ -6,7 +6,7 @@ from . import LANES
 from .differences import central, linked, squared_gradient
 from .elementary import exp
 from .jit import helper, kernel
-from .memory import before, load, local, store
+from .memory import address, before, load, store, store_until
 from .simd import Pack, full, total, where
 
 
@@ -55,37 +55,32 @@ def step(
     scales: tuple[float, ...],
     sharpness: float,
     dt: float,
+    faces: NDArray,
     out: NDArray,
     start: int,
     stop: int,
 ) -> None:
     """One explicit step with the conductance exp(-sharpness |∇u|²) on each face.
 
+    `faces` has a plane for each axis, with room for twice the pixels. It takes the conductances
+    behind the first pixels, and then those ahead of all: most faces are both.
     As in ITK, a difference of fluxes is not divided by the spacing a second time.
     """
-    d = len(strides)
-    rates = local(u)
-    for x in range(start, stop, LANES):
-        for face in range(2 * d):
-            store(rates, face * LANES, full(u, 0))
-        for c in range(len(u)):
-            for axis in range(d):
-                for back in range(2):
-                    at = (2 * axis + back) * LANES
-                    size = _face_gradient(
-                        u[c], links, x - back * strides[axis], axis, strides, scales
-                    )
-                    store(rates, at, load(rates, at) + size)
-        for axis in range(d):
-            for back in range(2):
-                at = (2 * axis + back) * LANES
-                rate = exp(load(rates, at) * -sharpness) * (dt * scales[axis])
-                store(rates, at, where(linked(links, x, axis, 1 - 2 * back), rate, 0))
-        for c in range(len(u)):
+    d, count = len(strides), stop - start
+    for axis in range(d):
+        lag = min(strides[axis], count)
+        for first, at, length in (start - strides[axis], 0, lag), (start, lag, count):
+            for i in range(0, length, LANES):
+                size = full(u, 0)
+                for c in range(len(u)):
+                    size += _face_gradient(u[c], links, first + i, axis, strides, scales)
+                rate = exp(size * -sharpness) * (dt * scales[axis])
+                store(faces[axis], at + i, where(linked(links, first + i, axis, 1), rate, 0))
+    for c in range(len(u)):
+        for x in range(start, stop, LANES):
             here, change = load(u[c], x), full(u, 0)
             for axis in range(d):
-                change += load(rates, 2 * axis * LANES) * (load(u[c], x + strides[axis]) - here)
-                change += load(rates, (2 * axis + 1) * LANES) * (
-                    load(u[c], x - strides[axis]) - here
-                )
-            store(out[c], x, here + change)
+                behind, stride = address(faces[axis], x - start), strides[axis]
+                change += load(behind, min(stride, count)) * (load(u[c], x + stride) - here)
+                change += load(behind, 0) * (load(u[c], x - stride) - here)
+            store_until(out[c], x, here + change, stop)

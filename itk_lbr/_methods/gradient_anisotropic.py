@@ -126,13 +126,17 @@ class GradientAnisotropic(Method):
             gradient = self.fixed_average_gradient_magnitude / work.gradient_unit
             mean_square = gradient * gradient
         threshold = 2 * mean_square * self.conductance_parameter * self.conductance_parameter
-        if threshold:
-            work.each_chunk(
-                kernels.gradient_anisotropic.step,
-                *(work.u, work.links, grid.strides, grid.inverse_spacing),
-                *(1 / representable(threshold), self.iteration_time(grid) / parts, work.spare),
-            )
-            work.swap()
+        if not threshold:
+            return
+        image = work.u, work.links, grid.strides, grid.inverse_spacing
+        rule, out = (1 / representable(threshold), self.iteration_time(grid) / parts), work.spare
+
+        def advance(start: int, stop: int) -> None:
+            faces = work.scratch("faces", grid.ndim, 2 * (stop - start))
+            kernels.gradient_anisotropic.step(*image, *rule, faces, out, start, stop)
+
+        work.each_chunk(advance)
+        work.swap()
 
     def run(self, work: Workspace) -> Reports:
         if self.enhancement is None:
