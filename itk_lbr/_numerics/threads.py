@@ -28,6 +28,12 @@ def default_threads() -> int:
     return os.cpu_count() or 1
 
 
+def _far_apart(count: int, threads: int) -> list[int]:
+    """An order of tasks in which those that run together do not fetch each other's memory."""
+    share = -(-count // threads)
+    return sorted(range(count), key=lambda i: i % share)
+
+
 class Pool:
     """The threads of one run. The caller's thread works too, so Ctrl-C lands between two tasks."""
 
@@ -59,7 +65,7 @@ class Pool:
         """Call `function` on each task. Task i waits for the earlier tasks listed in `after[i]`."""
         results: dict[int, Any] = {}
         failures: list[BaseException] = []
-        queue = iter(range(len(tasks)))
+        queue = iter(range(len(tasks)) if after else _far_apart(len(tasks), self.threads))
 
         def drain() -> None:
             try:
