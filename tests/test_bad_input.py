@@ -129,6 +129,14 @@ def test_a_bad_tensor_is_located(tensor, message):
         linear(IMAGE, tensors)
 
 
+@pytest.mark.parametrize("threads", [1, 2, 8])
+def test_the_first_of_several_bad_tensors_is_named(threads):
+    tensors = np.tile(np.eye(2), (1024, 512, 1, 1))
+    tensors[400::50, 7] = np.nan
+    with pytest.raises(ValueError, match=r"\(400, 7\)"):
+        linear(np.zeros((1024, 512)), tensors, threads=threads)
+
+
 def test_a_bad_tensor_is_located_in_a_thin_volume():
     tensors = tensor_field((40, 41, 2))
     tensors[30, 20, 1] *= -1

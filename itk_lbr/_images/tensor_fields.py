@@ -63,7 +63,7 @@ def largest_entry(work: Workspace, entries: Entries, name: Namer) -> float:
     """Checks on the way that the tensors, seen along the grid's axes, are finite and symmetric."""
     inside = None if work.inside is None else work.grid.view(work.inside)
 
-    def survey(slab: Range) -> float:
+    def survey(slab: Range) -> float | str:
         part = slice(*slab)
         values = {key: entry[part].astype(np.float64) for key, entry in entries.items()}
         size = np.max([abs(value) for value in values.values()], axis=0)
@@ -76,10 +76,15 @@ def largest_entry(work: Workspace, entries: Entries, name: Namer) -> float:
         for quality, fault in faults.items():
             if (fault & used).any():
                 first, *rest = np.argwhere(fault & used)[0]
-                raise ValueError(f"the tensor at {name((first + slab[0], *rest))} is not {quality}")
+                return f"the tensor at {name((first + slab[0], *rest))} is not {quality}"
         return float(size.max(initial=0, where=used))
 
-    return max(work.pool.map(survey, work.grid.slabs(), flush_denormals=False))
+    largest = 0.0
+    for found in work.pool.map(survey, work.grid.slabs(), flush_denormals=False):
+        if isinstance(found, str):
+            raise ValueError(found)
+        largest = max(largest, found)
+    return largest
 
 
 def seen_on_grid(entries: Entries, layout: Layout) -> Entries:
