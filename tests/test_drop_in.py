@@ -160,3 +160,14 @@ def test_that_line_denoises_better():
     noisy = clean + 0.1 * np.random.default_rng(0).normal(size=clean.shape)
     before, after = (diffuse(noisy, number_of_iterations=10, enhancement=e) for e in (None, "cEED"))
     assert rms(after - clean) < 0.85 * rms(before - clean)
+
+
+@pytest.mark.parametrize("shape", [(301, 450), (3, 70001), (30, 61, 83), (3, 270, 261)])
+def test_faces_between_tasks_match_itk(shape):
+    """Rows and planes that are shorter, and longer, than a task."""
+    image = to_itk(100 * blobs(shape), (1,) * len(shape))
+    ours, theirs = (
+        pixels(library.gradient_anisotropic_diffusion_image_filter(image, number_of_iterations=3))
+        for library in (itk_lbr, itk)
+    )
+    assert error(ours, theirs) < 1e-5

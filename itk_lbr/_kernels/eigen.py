@@ -2,8 +2,6 @@
 
 Tensor planes hold the upper triangle by rows: 00 01 11, or 00 01 02 11 12 22. Eigenvalues come
 in increasing order. Their errors are a few roundings of the largest entry, repeated ones included.
-
-The time goes into waiting for divisions and square roots, so as few as possible depend on another.
 """
 
 from typing import Any
