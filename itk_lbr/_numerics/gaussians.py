@@ -5,6 +5,7 @@ by slab, together with whatever comes between them, while the slab is in cache.
 """
 
 import cmath
+import itertools
 import math
 from collections.abc import Callable
 from functools import lru_cache
@@ -102,16 +103,16 @@ def _filter_first_axis(
     n, columns = work.grid.shape[0], work.grid.strides[0]
     width = _strip_width(n, columns)
 
-    def filter_strip(strip: Range) -> None:
+    def filter_strips(task: tuple[int, Range]) -> None:
+        plane, strips = slice(task[0], task[0] + 1), (*task[1], width)
         scratch = _strip_scratch(work, n, width)
         for target, terms in targets:
             kernels.gaussian.filter_columns(
-                source, 0, target, 0, (1, n, columns), (*strip, width), terms, scratch
+                source[plane], 0, target[plane], 0, (1, n, columns), strips, terms, scratch
             )
 
-    work.pool.map(
-        filter_strip, split(columns, max(_TASK_VALUES // (n * len(source) * width), 1) * width)
-    )
+    groups = split(columns, max(_TASK_VALUES // (n * width), 1) * width)
+    work.pool.map(filter_strips, list(itertools.product(range(len(source)), groups)))
 
 
 def smooth_slab(work: Workspace, planes: NDArray, slab: Range, scale: float) -> None:
