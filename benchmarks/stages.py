@@ -84,12 +84,11 @@ def _makespan(durations, after, cores):
     return max(ends, default=0)
 
 
-def serial_share():
-    """Times every task on one thread, then replays their order on 32. Memory is not modelled."""
-    header("workload", "outside parallel tasks, %", "speed-up that the tasks allow on 32 cores")
+def _tasks_on_one_thread(image, settings, cores):
+    """The seconds of a run, and each stage's tasks in their order for `cores` threads."""
     real, stages = Pool.map, []
 
-    def recording(pool, function, tasks, after=None, **options):
+    def recording(_, function, tasks, after=None, **options):
         durations = []
 
         def timed(task):
@@ -99,17 +98,22 @@ def serial_share():
             return result
 
         stages.append((durations, after))
-        return real(Pool(1), timed, tasks, after, **options)
+        return real(single, timed, tasks, after, **options)
 
+    with Pool(1) as single, mock.patch.object(Pool, "map", recording):
+        return seconds(partial(enhance, image, threads=cores, **settings)), stages
+
+
+def serial_share():
+    """Times every task on one thread, then replays their order on 32. Memory is not modelled."""
+    header("workload", "outside parallel tasks, %", "speed-up that the tasks allow on 32 cores")
     for name, image, settings in (
         ("ridges", ridges(), RIDGES),
         ("ridges, 4096²", ridges((4096, 4096)), RIDGES),
         ("blobs", blobs(), BLOBS),
         ("blobs, 256³", blobs((256,) * 3), BLOBS),
     ):
-        enhance(image, **settings)
-        stages.clear()
-        with mock.patch.object(Pool, "map", recording):
-            total = seconds(partial(enhance, image, threads=32, **settings))
+        runs = (_tasks_on_one_thread(image, settings, 32) for _ in range(4))
+        total, stages = min(runs, key=lambda run: run[0])
         serial = total - sum(sum(durations) for durations, _ in stages)
         row(name, 100 * serial / total, total / (serial + sum(_makespan(*s, 32) for s in stages)))
