@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 
 from .._simd import LANES
 from .._simd.jit import helper, helper_chosen_by, kernel
-from .._simd.memory import address, before, load, load_register, local, plane, store
+from .._simd.memory import address, before, load, load_pair, local, plane, stack_room, store
 from .._simd.packs import (
     Pack,
     bits,
@@ -40,6 +40,8 @@ from .._simd.packs import (
 
 NO_AHEAD, NO_BEHIND = 1, 2
 FLAGS = NO_AHEAD | NO_BEHIND
+_BATCH = 8 * LANES  # pixels
+_room = stack_room(6 * _BATCH // LANES)
 _MAX_SWEEPS = 20_000
 _NEGLIGIBLE = 1e-22  # smaller tensors could lose entries to underflow, and count as zero
 
@@ -108,7 +110,7 @@ def _flagged(weight: Pack, least: Pack) -> Pack:
 
 @helper
 def _entries(d: Any, i: int, j: int, k: int) -> tuple[Pack, Pack, Pack]:
-    return load_register(d, i * LANES), load_register(d, j * LANES), load_register(d, k * LANES)
+    return load_pair(d, i * _BATCH), load_pair(d, j * _BATCH), load_pair(d, k * _BATCH)
 
 
 @helper
@@ -118,16 +120,16 @@ def _first_simplex(corners: Any, like: Pack) -> tuple[Pack, ...]:
 
 
 def _reduce_2d(d: Any, corners: Any, axes: tuple[int, ...]) -> bool:
-    a, b, c = load(d, 0), load(d, LANES), load(d, 2 * LANES)
+    a, b, c = _entries(d, 0, 1, 2)
     w01, w02, w12 = -b, a + b, b + c
     p0, p1, _, p2 = _first_simplex(corners, a)
     for _ in range(_MAX_SWEEPS):
         limit = -_round_off(a) * minimum(minimum(a, c), w01 + w02 + w12)
         if not bits(minimum(minimum(w01, w02), w12) < limit):
             for k, w in enumerate((w01, w02, w12)):
-                store(d, k * LANES, _flagged(w, -limit))
+                store(d, k * _BATCH, _flagged(w, -limit))
             for k, p in enumerate((p0, p1)):
-                store(corners, k * LANES, p)
+                store(corners, k * _BATCH, p)
             return True
         w01, w02, w12, p0 = _flip_2d(limit, w01, w02, w12, p0, p2)
         w02, w01, w12, p0 = _flip_2d(limit, w02, w01, w12, p0, p1)
@@ -148,9 +150,9 @@ def _reduce_3d(d: Any, corners: Any, axes: tuple[int, ...]) -> bool:
         lowest = minimum(minimum(minimum(w01, w02), w03), minimum(minimum(w12, w13), w23))
         if not bits(lowest < limit):
             for k, w in enumerate((w01, w02, w03, w12, w13, w23)):
-                store(d, k * LANES, _flagged(w, -limit))
+                store(d, k * _BATCH, _flagged(w, -limit))
             for k, p in enumerate((p0, p1, p2)):
-                store(corners, k * LANES, p)
+                store(corners, k * _BATCH, p)
             return True
         w02, w01, w03, w12, w23, w13, p0 = _flip(limit, (w02, w01, w03, w12, w23, w13), p0, p1, p3)
         w03, w01, w02, w13, w23, w12, p0 = _flip(limit, (w03, w01, w02, w13, w23, w12), p0, p1, p2)
@@ -186,7 +188,7 @@ def _store_coordinates(corners: Any, offsets: NDArray, x: int, axis: int, d: int
     """Write one coordinate of each corner. Returns the longest edge along that axis."""
     low = high = full(offsets, 0)
     for i in range(d):
-        word = load(corners, i * LANES) + _in_each_field(corners, _bias(corners))
+        word = load(corners, i * _BATCH) + _in_each_field(corners, _bias(corners))
         field = word >> axis * _field(corners) & 2 * _bias(corners) - 1
         coordinate = convert(field, offsets) - _bias(corners)
         store(plane(offsets, d * i + axis), x, coordinate)
@@ -205,10 +207,23 @@ def _drop_leaving(
             e = convert(load(plane(offsets, d * i + axis), x), at)
             if j < d:
                 e -= convert(load(plane(offsets, d * j + axis), x), at)
-            word = reinterpret(load(weights, k * LANES))
+            word = reinterpret(load(weights, k * _BATCH))
             word |= where(in_range(at + e, n), 0, full(word, NO_AHEAD))
             word |= where(in_range(at - e, n), 0, full(word, NO_BEHIND))
-            store(weights, k * LANES, reinterpret(word))
+            store(weights, k * _BATCH, reinterpret(word))
+            k += 1
+
+
+@helper
+def _read(planes: NDArray, spacing: tuple[float, ...], x: int, stop: int, tensors: Any) -> None:
+    """Half the tensors of a pack, in pixel units, and zero from `stop` on."""
+    d, k = len(spacing), 0
+    size = load(plane(planes, 0), x) + load(plane(planes, d), x)
+    used = before(x, stop) & (size + load(plane(planes, len(planes) - 1), x) > _NEGLIGIBLE)
+    for i in range(d):
+        for j in range(i, d):
+            scaled = load(plane(planes, k), x) * (0.5 / (spacing[i] * spacing[j]))
+            store(tensors, k * _BATCH, where(used, scaled, 0))
             k += 1
 
 
@@ -228,42 +243,35 @@ def decompose(
     the first pack whose stencils are too long for these types, with its tensors untouched.
     """
     d = len(shape)
-    weights, corners, position, longest = local(planes), local(reach), local(ramp()), local(ramp())
+    weights, corners, position, longest = _room(planes), _room(reach), local(ramp()), local(ramp())
     rest = start
     for axis in range(d - 1, -1, -1):
         store(longest, axis * LANES, full(longest, 0))
         store(position, axis * LANES, full(position, rest % shape[axis]))
         rest //= shape[axis]
     _move_on(position, shape, ramp())
-    for x in range(start, stop, LANES):
-        size = (
-            load(plane(planes, 0), x)
-            + load(plane(planes, d), x)
-            + load(plane(planes, len(planes) - 1), x)
-        )
-        used, k = before(x, stop) & (size > _NEGLIGIBLE), 0
-        for i in range(d):
-            for j in range(i, d):
-                scaled = load(plane(planes, k), x) * (0.5 / (spacing[i] * spacing[j]))
-                store(weights, k * LANES, where(used, scaled, 0))
-                k += 1
+    for first in range(start, stop, _BATCH):
+        for lane in range(0, _BATCH, LANES):
+            _read(planes, spacing, min(first + lane, stop), stop, address(weights, lane))
         fits = True
-        for lane in range(0, LANES, lanes_of(load_register(weights, 0)) if d == 3 else LANES):
+        for lane in range(0, _BATCH, lanes_of(load_pair(weights, 0))):
             fits &= _reduce(address(weights, lane), address(corners, lane), shape)
         if not fits:
-            stop = x
+            stop = first
             break
 
-        for axis in range(d):
-            at, n = load(position, axis * LANES), shape[axis]
-            length = _store_coordinates(corners, offsets, x, axis, d)
-            store(longest, axis * LANES, maximum(load(longest, axis * LANES), length))
-            if bits(minimum(at, n - 1 - at) < length):
-                # Rare enough to take a d that is no constant, and so to stay a short loop.
-                _drop_leaving(weights, offsets, x, axis, len(reach), at, n)
-        for k in range(d * (d + 1) // 2):
-            store(plane(planes, k), x, load(weights, k * LANES))
-        _move_on(position, shape, full(position, LANES))
+        for x in range(first, min(first + _BATCH, stop), LANES):
+            found, simplex = address(weights, x - first), address(corners, x - first)
+            for axis in range(d):
+                at, n = load(position, axis * LANES), shape[axis]
+                length = _store_coordinates(simplex, offsets, x, axis, d)
+                store(longest, axis * LANES, maximum(load(longest, axis * LANES), length))
+                if bits(minimum(at, n - 1 - at) < length):
+                    # Rare enough to take a d that is no constant, and so to stay a short loop.
+                    _drop_leaving(found, offsets, x, axis, len(reach), at, n)
+            for k in range(d * (d + 1) // 2):
+                store(plane(planes, k), x, load(found, k * _BATCH))
+            _move_on(position, shape, full(position, LANES))
     for axis in range(d):
         reach[axis] = min(largest(load(longest, axis * LANES)), shape[axis] - 1)
     return stop
