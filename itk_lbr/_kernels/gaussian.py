@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from .._simd import LANES
 from .._simd.jit import helper, kernel
 from .._simd.memory import (
-    QUAD,
     address,
     get,
     load_line,
+    load_register,
     plane,
     prefetch,
     put,
@@ -62,13 +62,13 @@ def _at_rest(x: Pack) -> State:
 
 @helper
 def _forward(
-    state: State, source: Any, n: int, stride: int, terms: NDArray, causal: Any, soon: int
+    state: State, source: Any, n: int, stride: int, terms: NDArray, causal: Any, soon: Any
 ) -> State:
-    """Follow `n` packs that lie `stride` apart, and fetch those that lie `soon` further on."""
+    """Follow `n` packs that lie `stride` apart, and fetch as many that are needed `soon`."""
     poles, weights, centre = _row(terms, 0), _row(terms, 1), get(terms, 12)
     for i in range(n):
         x = load_line(source, i * stride)
-        prefetch(source, i * stride + soon)
+        prefetch(soon, i * stride)
         store(causal, i * _width(causal), _add_response(centre * x, state, weights))
         state = _advance(state, x, poles)
     return state
@@ -82,7 +82,7 @@ def _backward(
     stride: int,
     terms: NDArray,
     causal: Any,
-    soon: int,
+    soon: Any,
     target: Any,
     lanes: int,
 ) -> State:
@@ -90,7 +90,7 @@ def _backward(
     poles, weights = _row(terms, 0), _row(terms, 2)
     for i in range(n - 1, -1, -1):
         x = load_line(source, i * stride)
-        prefetch(target, i * stride + soon)
+        prefetch(soon, i * stride)
         result = _add_response(load_line(causal, i * _width(causal)), state, weights)
         store_until(address(target, i * stride), 0, result, lanes)
         state = _advance(state, x, poles)
@@ -129,7 +129,7 @@ def _filter_strip(
             half = address(causal, row * pitch + rows * j)
             soon = lead if j + lead < width or band == n else lead - pitch + band * stride
             state = _resume(states) if row else _at_rest(load_line(given, 0))
-            _keep(states, _forward(state, given, rows, stride, terms, half, soon))
+            _keep(states, _forward(state, given, rows, stride, terms, half, address(given, soon)))
     for row in range((n - 1) // band * band, -1, -band):
         rows = min(band, n - row)
         for j in range(0, width, lanes):
@@ -139,7 +139,8 @@ def _filter_strip(
             soon = lead if j + lead < width or band == n else lead - pitch - band * stride
             last = row + rows == n
             state = _at_rest(load_line(given, (rows - 1) * stride)) if last else _resume(states)
-            state = _backward(state, given, rows, stride, terms, half, soon, result, width - j)
+            coming = address(result, soon)
+            state = _backward(state, given, rows, stride, terms, half, coming, result, width - j)
             _keep(states, state)
 
 
@@ -175,18 +176,18 @@ def _turn(
 ) -> None:
     """Copy `rows` lines of `n` points to or from lanes. `old` and `new` are the steps from line to
     line and from point to point; one in each is 1."""
-    if min(rows, n) < QUAD:
+    side = lanes_of(load_register(source, 0))
+    if min(rows, n) < side:
         for row in range(rows):
             for i in range(n):
                 put(target, row * new[0] + i * new[1], get(source, row * old[0] + i * old[1]))
         return
     stride, pitch = old[0] * old[1], new[0] * new[1]
-    for next_row in range(0, rows, QUAD):
-        row = min(next_row, rows - QUAD)  # the last square overlaps the one before it
-        at, to = row * old[0], row * new[0]
-        for i in range((n - 1) // QUAD):
-            transpose(source, at + i * QUAD * old[1], stride, target, to + i * QUAD * new[1], pitch)
-        transpose(source, at + (n - QUAD) * old[1], stride, target, to + (n - QUAD) * new[1], pitch)
+    for next_row in range(0, rows, side):
+        for next_i in range(0, n, side):  # the last squares overlap the ones before them
+            row, i = min(next_row, rows - side), min(next_i, n - side)
+            at, to = row * old[0] + i * old[1], row * new[0] + i * new[1]
+            transpose(source, at, stride, target, to, pitch)
 
 
 @kernel
@@ -209,6 +210,6 @@ def filter_rows(
             count = min(lanes, rows - row)
             _turn(given, (n, 1), lines, (1, lanes), count, n)
             first, last = load_line(lines, 0), load_line(lines, (n - 1) * lanes)
-            _forward(_at_rest(first), lines, n, lanes, terms, causal, 0)
-            _backward(_at_rest(last), lines, n, lanes, terms, causal, 0, lines, lanes)
+            _forward(_at_rest(first), lines, n, lanes, terms, causal, address(given, n * lanes))
+            _backward(_at_rest(last), lines, n, lanes, terms, causal, result, lines, lanes)
             _turn(lines, (1, lanes), result, (n, 1), count, n)

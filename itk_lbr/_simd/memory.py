@@ -142,20 +142,25 @@ def prefetch(typer: Any, array: Any, index: Any) -> Any:
 def transpose(
     typer: Any, source: Any, at: Any, stride: Any, target: Any, to: Any, pitch: Any
 ) -> Any:
-    """Copy a square of `QUAD` rows to columns. `stride` and `pitch` are the two row lengths."""
+    """Copy a square, a register wide, from rows to columns. `stride` and `pitch` are the two row
+    lengths."""
+    side = _REGISTER_BITS // source.dtype.bitwidth
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> None:
         def row(array: Any, place: Any, i: int) -> Any:
             value, start, length = place
             index = builder.add(start, builder.mul(length, length.type(i)))
-            return _pack_address(context, builder, array, (value, index), QUAD)
+            return _pack_address(context, builder, array, (value, index), side)
 
-        rows = [builder.load(row(source, values[:3], i), align=1) for i in range(QUAD)]
-        for _ in range(2):  # each riffle rotates the bits of (row, column) by one
+        rows = [builder.load(row(source, values[:3], i), align=1) for i in range(side)]
+        for bit in (1 << k for k in range(side.bit_length() - 1)):  # swap it in row and column
             rows = [
-                builder.shuffle_vector(rows[i], rows[i + 2], integers(riffle))
-                for i in range(2)
-                for riffle in ((0, 4, 1, 5), (2, 6, 3, 7))
+                builder.shuffle_vector(
+                    rows[i & ~bit],
+                    rows[i | bit],
+                    integers((j & ~bit | i & bit) + side * bool(j & bit) for j in range(side)),
+                )
+                for i in range(side)
             ]
         for i, value in enumerate(rows):
             builder.store(value, row(target, values[3:], i), align=1)
