@@ -119,27 +119,49 @@ def test_zero_scales_give_central_differences():
 @pytest.mark.parametrize("masked", [False, True])
 @pytest.mark.parametrize(
     ("shape", "condition"),
-    [((9, 7), 30), ((500, 410), 1e6), ((70, 101, 67), 30), ((33, 9, 512), 30), ((9, 11, 5), 300)],
+    [
+        ((9, 7), 30),
+        ((500, 410), 1e6),
+        ((70, 101, 67), 30),
+        ((33, 9, 512), 30),
+        ((9, 11, 5), 300),
+        ((40, 2, 5), 30),
+        ((150, 160, 2), 5),
+    ],
 )
 def test_a_step_equals_the_sum_over_edges(shape, condition, masked):
     image, tensors = blobs(shape, dtype=float), tensor_field(shape, condition=condition)
-    tensors[: shape[0] // 3] = tensors[0].mean(axis=tuple(range(len(shape) - 1)))  # parallel edges
+    tensors[: shape[0] // 3] = tensors[0].mean(axis=tuple(range(len(shape) - 1)))  # few flows
+    rough = tensors[-(shape[0] // 3) :].reshape(-1, *tensors.shape[-2:])  # and too many
+    np.random.default_rng(0).shuffle(rough)
     mask = blobs(shape, seed=1) > 0.2 if masked else np.ones(shape, bool)
     weights, offsets = stencils_of(tensors)
     assert (abs(offsets).max() > 127) == (condition > 1000)  # both widths of offsets are tried
 
-    u, change = image.ravel(), np.zeros(image.size)
+    u, (change, diagonal) = image.ravel(), np.zeros((2, image.size))
     position = np.indices(shape).reshape(len(shape), -1)
     for (weight, offset), sign in itertools.product(zip(weights, offsets, strict=True), (1, -1)):
         end = position + sign * offset
         y = np.ravel_multi_index(end, shape, "clip")
         exists = ((end.T >= 0) & (shape > end.T)).all(1) & mask.ravel() & mask.ravel()[y]
-        flux = exists * weight / 2 * (u[y] - u)
-        change += flux - np.bincount(y, flux, u.size)
-    result = itk_lbr.linear_anisotropic_diffusion(
-        image, tensors, max_diffusion_time=0.01, mask=mask
-    )
-    assert error(result - image, 0.01 * change.reshape(shape)) < 1e-10
+        rate = exists * weight / 2
+        change += rate * (u[y] - u) - np.bincount(y, rate * (u[y] - u), u.size)
+        diagonal += rate + np.bincount(y, rate, u.size)
+    run = partial(itk_lbr.linear_anisotropic_diffusion, image, tensors, mask=mask)
+    assert error(run(max_diffusion_time=0.01) - image, 0.01 * change.reshape(shape)) < 1e-10
+    with pytest.warns(UserWarning, match="stopped at"):
+        longest = run(max_diffusion_time=1e3, max_number_of_time_steps=1)
+    assert error(longest - image, 0.7 / diagonal.max() * change.reshape(shape)) < 1e-10
+
+
+@pytest.mark.parametrize("channels", [2, 7])
+def test_channels_that_are_served_together_stay_apart(channels):
+    shape = (20, 30, 41)
+    image = np.stack([blobs(shape, seed=k) for k in range(channels)])
+    tensors = tensor_field(shape)
+    np.random.default_rng(0).shuffle(tensors[10:].reshape(-1, 3, 3))
+    run = partial(itk_lbr.linear_anisotropic_diffusion, tensors=tensors)
+    assert error(run(image, channel_axis=0), np.array([run(u) for u in image])) < 1e-6
 
 
 @pytest.mark.parametrize(("dtype", "row"), [(np.float32, 1024), (np.float64, 512)])
@@ -176,25 +198,33 @@ def test_long_offsets_never_wrap_around(d, length):
 
 @given(
     shape=st.lists(st.integers(1, 400), min_size=2, max_size=2),
-    row=st.sampled_from([40, 3000]),
+    row=st.sampled_from([5, 40, 3000]),
     reach=st.lists(st.integers(0, 40), min_size=2, max_size=2),
     threads=st.sampled_from([1, 2, 32]),
 )
 def test_tiles_that_may_run_together_touch_different_rows(shape, row, reach, threads):
     order, after = tiles.schedule((*shape, row), (*reach, 0), threads)
-    last_writer, earlier, owners = np.full(shape, -1), [], np.zeros(shape, int)
+    (last_writer, last_visitor), earlier, owners = (
+        np.full((2, *shape), -1),
+        [],
+        np.zeros(shape, int),
+    )
     for k, tile in enumerate(order):
         start, length, count, _ = tile.box
         rows = start // row + np.arange(count)[:, None] * shape[1] + np.arange(length // row)
         owners.ravel()[rows] += 1
         corners = zip(np.unravel_index(rows, shape), reach, strict=True)
-        zone = tuple(slice(max(i.min() - r, 0), i.max() + r + 1) for i, r in corners)
+        zone = np.zeros(shape, bool)
+        zone[tuple(slice(max(i.min() - r, 0), i.max() + r + 1) for i, r in corners)] = True
+        spill = ndimage.binary_dilation(zone.ravel(), iterations=-(-15 // row)).reshape(shape)
         earlier.append({k}.union(*(earlier[j] for j in after[k])))
         if tile.prepares:
             assert (last_writer[tile.prepares] == -1).all()
-            last_writer[tile.prepares] = k
-        assert set(last_writer[zone].ravel()) <= earlier[k]
-        last_writer[zone] = k
+            assert set(last_visitor[tile.prepares].ravel()) <= {-1, *earlier[k]}
+            last_writer[tile.prepares] = last_visitor[tile.prepares] = k
+        assert set(last_writer[zone]) <= earlier[k]
+        assert set(last_visitor[spill]) <= {-1, *earlier[k]}  # it rewrites what it finds there
+        last_writer[zone] = last_visitor[spill] = k
     assert (owners == 1).all()
 
 

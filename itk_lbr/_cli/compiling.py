@@ -57,7 +57,7 @@ def _variants(method: Method) -> Iterator[Method]:
 
 def _exercise(method: Method, dimension: int, precision: str) -> None:
     shape = (48, 50) if dimension == 2 else (16, 17, 18)
-    noise = np.random.default_rng(0).normal(0, 0.1, (*shape, 2))
+    noise = np.random.default_rng(0).normal(0, 0.1, (*shape, 5))  # in groups of three and two
     pixels = (noise + np.indices(noise.shape)[0] // 8 % 2).astype(precision)
     identity = np.broadcast_to(np.eye(dimension), (*shape, dimension, dimension))
     tensors = identity if isinstance(method, Linear) else None

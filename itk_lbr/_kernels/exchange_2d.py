@@ -1,11 +1,9 @@
 """The diffusion operator in 2D, where sixteen neighbours have few distinct offsets.
 
-The stencils are sorted once into *flows*: the lanes of one pack and term that share an offset. A
-step then serves flow after flow on whole packs, without a branch. The idle lanes write back what
-they read, up to fifteen pixels to either side of an edge's end.
+The stencils are sorted once into flows (see `edges`), and a step serves these without a branch.
 
 The list of flows is in batches of packs. A batch begins with the index of the next. A flow is
-- its key: twice the offset, plus 1 if the edges in the opposite direction are dropped;
+- its key;
 - a bit for each of its lanes, and above them its slot, which numbers a batch's packs term by term.
 """
 
@@ -17,7 +15,6 @@ from .._simd import LANES
 from .._simd.jit import helper, kernel
 from .._simd.memory import (
     address,
-    before,
     get,
     load,
     local,
@@ -28,7 +25,7 @@ from .._simd.memory import (
     store,
 )
 from .._simd.packs import bits, full, lanes_in, lowest_bit, ramp, where
-from .edges import LOOK_AHEAD, fetch_stencils, flatten, unflag
+from .edges import LOOK_AHEAD, fetch_stencils, flatten, serve_flow, weigh_flow, write_keys
 
 _SHIFT = 4
 _PACKS = 1 << _SHIFT  # in a batch
@@ -40,19 +37,6 @@ _room = stack_room(3 * _PACKS)
 def longest_list(pixels: int) -> int:
     """The length of the list if no two edges share a flow."""
     return 6 * pixels + pixels // _PIXELS + 3
-
-
-@helper
-def _write_keys(weights: NDArray, corners: Any, x: int, stop: int, keys: Any) -> None:
-    """Each lane's key for each term, or 0 where it has no edge."""
-    k = 0
-    for i in range(2):
-        for j in range(i + 1, 3):
-            _, has_ahead, has_behind = unflag(load(plane(weights, k), x))
-            twice = load(corners, i * LANES) - load(corners, j * LANES) << 1
-            key = where(has_ahead, where(has_behind, abs(twice), twice + 1), 1 - twice)
-            store(keys, k * _PIXELS, where((has_ahead | has_behind) & before(x, stop), key, 0))
-            k += 1
 
 
 @helper
@@ -84,7 +68,7 @@ def sort(
             readable = x if x < stop else first
             flatten(offsets, readable, strides, corners)
             last = stop if x < stop else first
-            _write_keys(weights, corners, readable, last, address(keys, x - first))
+            write_keys(weights, corners, 2, readable, last, address(keys, x - first), _PIXELS)
         head, i, end = end, end + 1, end + 1
         for parity in range(2):
             for slot in range(parity, 3 * _PACKS, 2):
@@ -106,17 +90,13 @@ def _serve(
 ) -> None:
     """Serve a flow's far ends, and add to the gains of its near ends. `weights` is its term's."""
     x = (word >> LANES & _PACKS - 1) * LANES
-    ahead, behind = x + (key >> 1), x - (key >> 1 & (key & 1) - 1)
     prefetch(weights, x + _NEAR)
-    first = second = where(lanes_in(word), unflag(load(weights, x))[0] * dt, 0)
+    rate = where(lanes_in(word), load(weights, x) * dt, 0)
     if diagonal:
-        second *= 1 - (key & 1)
+        flux = weigh_flow(key, rate, address(out, x))
     else:
-        first *= load(u, x) - load(u, ahead)
-        second *= load(u, x) - load(u, behind)
-    store(out, ahead, load(out, ahead) + first)
-    store(out, behind, load(out, behind) + second)
-    store(gains, x, load(gains, x) + (first + second))
+        flux = serve_flow(key, rate, load(u, x), address(u, x), address(out, x))
+    store(gains, x, load(gains, x) + flux)
 
 
 @kernel

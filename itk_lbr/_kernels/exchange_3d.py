@@ -1,7 +1,10 @@
-"""The diffusion operator in 3D, where sixteen neighbours have too many offsets to share the work.
+"""The diffusion operator in 3D, where a pack's 96 edges can have any number of distinct offsets.
 
-Fluxes are computed four at a time, and each voxel's twelve far ends are read and updated one by
-one. Only a pack whose lanes all have the same edges is served whole.
+A pack with few is served in flows (see `edges`), each across all six terms. In any other, each
+voxel's twelve far ends are read and updated one by one.
+
+`survey` chooses, and writes each pack's *plan*: `_APART`, or for each flow the place of its key
+among the pack's keys, and then `_END`.
 """
 
 from typing import Any
@@ -17,6 +20,7 @@ from .._simd.memory import (
     get,
     load,
     load_quad,
+    load_register,
     local,
     plane,
     prefetch,
@@ -24,20 +28,108 @@ from .._simd.memory import (
     store,
     store_until,
 )
-from .._simd.packs import Pack, bits, full, in_lane, pack_of, ramp, where
-from .edges import LOOK_AHEAD, fetch_stencils, flatten, unflag
+from .._simd.packs import (
+    Pack,
+    bits,
+    count_bits,
+    full,
+    in_lane,
+    lanes_of,
+    lowest_bit,
+    pack_of,
+    ramp,
+    rotated,
+    where,
+)
+from .edges import LOOK_AHEAD, fetch_stencils, flatten, serve_flow, sides, weigh_flow, write_keys
 
 Ends = tuple[int, int, int, int]
+Channels = tuple[int, ...]  # where each begins
+Box = tuple[int, int, int, int]
 
-_TYPICAL_REACH = 4
-_BEHIND = 6 * LANES  # where a pack's ends behind follow its ends ahead
+PLAN = 28  # bytes for each pack
+_END, _APART = -1, -2
+_TYPICAL_REACH = 3
+_EDGES = 6 * LANES
+_HALF = _EDGES // 2  # edges that have a bit each in one integer
+_BEHIND = _EDGES  # where a pack's ends behind follow its ends ahead
 
 
 @helper
-def _read(
-    weights: NDArray, corners: Any, dt: float, x: int, stop: int, rates: Any, ends: Any
+def _write_rates(weights: NDArray, dt: float, x: int, stop: int, rates: Any) -> None:
+    for k in range(6):
+        store(rates, k * LANES, where(before(x, stop), load(plane(weights, k), x) * dt, 0))
+
+
+@helper
+def _rate(key: int, keys: Any, rates: Any) -> Pack:
+    """The rates of a flow. No voxel has the same key twice."""
+    rate = full(rates, 0)
+    for at in range(0, _EDGES, LANES):
+        rate = where(load(keys, at) == key, load(rates, at), rate)
+    return rate
+
+
+@helper
+def _lacking(key: int, keys: Any) -> int:
+    """A bit for each edge of three terms that has another key."""
+    found = (1 << _HALF) - 1
+    for at in range(0, _HALF, LANES):
+        found ^= bits(load(keys, at) == key) << at
+    return found
+
+
+@helper
+def _changes(keys: Any) -> int:
+    """How many keys differ from their neighbours: about twice the number of flows."""
+    count = 0
+    for at in range(0, _EDGES, LANES):
+        count += count_bits(bits(load(keys, at) != rotated(load(keys, at))))
+    return count
+
+
+@helper
+def _too_many(image: Any) -> int:
+    """The flows that cost as much as serving a pack apart. It depends on a pack's registers."""
+    return 2 * (PLAN - 1) // (1 + LANES // lanes_of(load_register(image, 0)))
+
+
+@helper
+def _survey_flows(keys: Any, rates: Any, plan: Any, diagonal: bool, out: Any) -> Pack:
+    """Write a plan. For the `diagonal`, weigh the far ends, and return the near ends' weights."""
+    later, total, count, most = address(keys, _HALF), full(out, 0), 0, _too_many(out)
+    low, high = _lacking(0, keys), _lacking(0, later)
+    while low | high:
+        place = lowest_bit(low) if low else _HALF + lowest_bit(high)
+        key = get(keys, place)
+        low, high = low & _lacking(key, keys), high & _lacking(key, later)
+        put(plan, count, place)
+        count = min(count + 1, most)
+        if diagonal:  # this fills the wait for the next key
+            total += weigh_flow(key, _rate(key, keys, rates), out)
+    put(plan, count, _END)
+    if count == most:
+        put(plan, 0, _APART)
+    return total
+
+
+@helper
+def _serve_flows(
+    keys: Any, rates: Any, plan: Any, channels: Channels, u: Any, out: Any, totals: Any
 ) -> None:
-    """Write dt times each term's weight, and the ways from `x` to its ends ahead and behind.
+    """Serve the far ends, and add the fluxes to them to each channel's pack of `totals`."""
+    while get(plan, 0) != _END:
+        key, plan = get(keys, get(plan, 0)), address(plan, 1)
+        rate = _rate(key, keys, rates)
+        for c in range(len(channels)):
+            source, target = address(u, channels[c]), address(out, channels[c])
+            flux = serve_flow(key, rate, load(source, 0), source, target)
+            store(totals, c * LANES, load(totals, c * LANES) + flux)
+
+
+@helper
+def _write_ends(weights: NDArray, corners: Any, x: int, stop: int, ends: Any) -> None:
+    """The ways from `x` to each edge's ends ahead and behind.
 
     A dropped edge leads back to its own voxel, and one from beyond `stop` to the voxel x.
     """
@@ -45,38 +137,11 @@ def _read(
     own = where(used, ramp(), 0)
     for i in range(3):
         for j in range(i + 1, 4):
-            weight, has_ahead, has_behind = unflag(load(plane(weights, k), x))
+            has_ahead, has_behind = sides(load(plane(weights, k), x))
             e = load(corners, i * LANES) - load(corners, j * LANES)
-            store(rates, k * LANES, where(used, weight * dt, 0))
             store(ends, k * LANES, where(used & has_ahead, own + e, own))
             store(ends, _BEHIND + k * LANES, where(used & has_behind, own - e, own))
             k += 1
-
-
-@helper
-def _are_parallel(ends: Any) -> bool:
-    """Whether all lanes have the same edges."""
-    different = full(ends, 0)
-    for at in range(0, 2 * _BEHIND, LANES):
-        different |= load(ends, at) - ramp() - get(ends, at)
-        if at == LANES and bits(different != 0):
-            return False
-    return not bits(different != 0)
-
-
-@helper
-def _serve_whole(rates: Any, ends: Any, size: int, diagonal: bool, u: Any, out: Any) -> Pack:
-    """Like the two below, this serves the far ends, and returns the sum of the fluxes to them."""
-    total = full(out, 0)
-    for at in range(0, size, LANES):
-        for end in get(ends, at), get(ends, _BEHIND + at):
-            if end:
-                flux = load(rates, at)
-                if not diagonal:
-                    flux *= load(u, 0) - load(u, end)
-                store(out, end, load(out, end) + flux)
-                total += flux
-    return total
 
 
 @helper
@@ -91,13 +156,13 @@ def _scatter(out: Any, far: Ends, flux: Pack) -> None:
 
 
 @helper
-def _serve_diagonal(rates: Any, ends: Any, size: int, out: Any) -> Pack:
+def _weigh_apart(rates: Any, ends: Any, size: int, out: Any) -> Pack:
     for at in range(0, size, QUAD):
         ahead, behind, rate = _four(ends, at), _four(ends, _BEHIND + at), load_quad(rates, at)
         _scatter(out, ahead, rate)
         _scatter(out, behind, rate)
     total = full(out, 0)
-    for at in range(0, _BEHIND, LANES):
+    for at in range(0, _EDGES, LANES):
         weight = load(rates, at)  # a dropped edge has added to its own voxel: take that off
         total += where(load(ends, at) == ramp(), -weight, weight)
         total += where(load(ends, _BEHIND + at) == ramp(), -weight, weight)
@@ -110,19 +175,22 @@ def _gather(u: Any, far: Ends) -> Pack:
 
 
 @helper
-def _serve_apart(rates: Any, ends: Any, size: int, u: Any, out: Any) -> Pack:
+def _serve_apart(
+    rates: Any, ends: Any, size: int, channels: Channels, u: Any, out: Any, totals: Any
+) -> None:
     """Terms go one after another, since the ends of one term share few lines of the cache."""
-    total = local(out)
-    store(total, 0, full(out, 0))
-    for at in range(0, size, QUAD):
-        ahead, behind, rate = _four(ends, at), _four(ends, _BEHIND + at), load_quad(rates, at)
-        lane = at & LANES - 1
-        first = rate * (load_quad(u, lane) - _gather(u, ahead))
-        second = rate * (load_quad(u, lane) - _gather(u, behind))
-        _scatter(out, ahead, first)
-        _scatter(out, behind, second)
-        store(total, lane, load_quad(total, lane) + (first + second))
-    return load(total, 0)
+    for term in range(0, size, LANES):
+        for lane in range(0, LANES, QUAD):
+            ahead, behind = _four(ends, term + lane), _four(ends, _BEHIND + term + lane)
+            rate = load_quad(rates, term + lane)
+            for c in range(len(channels)):
+                source, target = address(u, channels[c]), address(out, channels[c])
+                own, total = load_quad(source, lane), address(totals, c * LANES)
+                first = rate * (own - _gather(source, ahead))
+                second = rate * (own - _gather(source, behind))
+                _scatter(target, ahead, first)
+                _scatter(target, behind, second)
+                store(total, lane, load_quad(total, lane) + (first + second))
 
 
 @helper
@@ -136,43 +204,88 @@ def _fetch_front(image: Any, x: int, strides: tuple[int, ...]) -> None:
     prefetch(image, untouched + down)
 
 
+@helper
+def _look_ahead(
+    weights: NDArray, offsets: NDArray, row: int, pitch: int, box: Box, x: int, stop: int
+) -> tuple[int, int]:
+    """Fetch stencils. Returns where x lies in rows of `pitch`, and how far on to fetch images."""
+    lead = LOOK_AHEAD + (box[3] - box[1] if x + LOOK_AHEAD >= stop else 0)
+    fetch_stencils(weights, offsets, 3, x + lead)
+    return x + x // row * (pitch - row) if pitch > row else x, lead
+
+
+@kernel
+def survey(
+    weights: NDArray,
+    offsets: NDArray,
+    row: int,
+    strides: tuple[int, ...],
+    plans: NDArray,
+    box: Box,
+    diagonal: bool,
+    out: NDArray,
+) -> None:
+    """Write the plans of a tile's `box`. For L's `diagonal`, add their edges' weights to `out`."""
+    corners, keys, ends, rates = local(ramp()), local(ramp()), local(ramp()), local(out)
+    (start, length, count, stride), plan = box, address(plans, 0)
+    for run in range(count):
+        stop = start + run * stride + length
+        for x in range(stop - length, stop, LANES):
+            at, lead = _look_ahead(weights, offsets, row, strides[1], box, x, stop)
+            target, total = address(out, at), full(out, 0)
+            _fetch_front(target, lead, strides)
+            flatten(offsets, x, strides, corners)
+            _write_rates(weights, 1.0, x, stop, rates)
+            write_keys(weights, corners, 3, x, stop, keys, LANES)
+            put(plan, 0, _APART)
+            if _changes(keys) <= 2 * _too_many(out):
+                total = _survey_flows(keys, rates, plan, diagonal, target)
+            elif diagonal:
+                _write_ends(weights, corners, x, stop, ends)
+                total = _weigh_apart(rates, ends, len(weights) * LANES, target)
+            if diagonal:
+                store_until(target, 0, load(target, 0) + total, stop - x)
+            plan = address(plan, PLAN)
+
+
 @kernel
 def exchange(
     weights: NDArray,
     offsets: NDArray,
     row: int,
     strides: tuple[int, ...],
+    plans: NDArray,
+    box: Box,
     dt: float,
-    diagonal: bool,
+    channels: Channels,
     u: NDArray,
     out: NDArray,
-    box: tuple[int, int, int, int],
 ) -> None:
-    """Add dt L u to `out`, or dt times L's `diagonal`, for the edges that a tile's `box` owns.
+    """Add dt L u to `out`, for the edges that a tile's `box` owns.
 
     `strides` are those of `u` and `out`, whose rows may be whole packs longer than `row` voxels.
     """
-    padding, corners, ends, rates = strides[1] - row, local(ramp()), local(ramp()), local(out)
-    start, length, count, stride = box
+    corners, keys, ends, rates = local(ramp()), local(ramp()), local(ramp()), local(out)
+    (start, length, count, stride), plan = box, address(plans, 0)
     size = len(weights) * LANES  # a constant would have LLVM unroll more than its registers hold
     for run in range(count):
         stop = start + run * stride + length
         for x in range(stop - length, stop, LANES):
-            lead = LOOK_AHEAD + (stride - length if x + LOOK_AHEAD >= stop else 0)
-            fetch_stencils(weights, offsets, 3, x + lead)
+            at, lead = _look_ahead(weights, offsets, row, strides[1], box, x, stop)
             flatten(offsets, x, strides, corners)
-            _read(weights, corners, dt, x, stop, rates, ends)
-            whole = _are_parallel(ends)
-            at = x + x // row * padding if padding else x
-            for c in range(len(out)):
-                source, target = address(plane(u, c), at), address(plane(out, c), at)
-                _fetch_front(target, lead, strides)
-                if not diagonal:
-                    _fetch_front(source, lead, strides)
-                if whole:
-                    total = _serve_whole(rates, ends, size, diagonal, source, target)
-                elif diagonal:
-                    total = _serve_diagonal(rates, ends, size, target)
-                else:
-                    total = _serve_apart(rates, ends, size, source, target)
-                store_until(target, 0, load(target, 0) + (total if diagonal else -total), stop - x)
+            _write_rates(weights, dt, x, stop, rates)
+            source, target, totals = address(u, at), address(out, at), local(out)
+            for c in range(len(channels)):
+                _fetch_front(source, channels[c] + lead, strides)
+                _fetch_front(target, channels[c] + lead, strides)
+                store(totals, c * LANES, full(out, 0))
+            if get(plan, 0) == _APART:
+                _write_ends(weights, corners, x, stop, ends)
+                _serve_apart(rates, ends, size, channels, source, target, totals)
+            else:
+                write_keys(weights, corners, 3, x, stop, keys, LANES)
+                _serve_flows(keys, rates, plan, channels, source, target, totals)
+            for c in range(len(channels)):
+                own = address(target, channels[c])
+                store_until(own, 0, load(own, 0) - load(totals, c * LANES), stop - x)
+            plan = address(plan, PLAN)

@@ -4,7 +4,6 @@ import math
 import operator
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +11,14 @@ from numpy.typing import NDArray
 from .. import _kernels as kernels
 from .._simd import LANES
 from . import tiles
+from .fluxes import Fluxes, Fluxes2D, Fluxes3D
 from .grid import Grid, Range
 from .workspace import Workspace
 
 
 def stencil_bytes(grid: Grid) -> int:
     """Memory per pixel."""
-    flows = 4 if grid.ndim == 2 else 0  # as in a photograph full of detail
+    flows = 4 if grid.ndim == 2 else 2  # in 2D, as in a photograph full of detail
     return grid.tensor_size * grid.dtype.itemsize + grid.ndim**2 + flows
 
 
@@ -33,13 +33,13 @@ class Stencils:
         self.tensors = tensors
         self._offsets = work.grid.planes(work.grid.ndim**2, np.int8)
         self.reach = (0,) * work.grid.ndim  # the longest edge along each axis
-        self._flows: dict[int, NDArray] = {}  # in 2D, by the first pixel of their tile
+        self._fluxes: dict[Grid, Fluxes] = {}  # by the layout of the images
 
     def build(self, prepare: Callable[[int, int], object] | None = None) -> None:
         """`prepare(start, stop)` may finish the tensors of those pixels just before their turn."""
         work, grid = self._work, self._work.grid
         reaches: list[NDArray] = []
-        self._flows.clear()
+        self._fluxes.clear()
 
         def decompose(chunk: Range) -> Range:
             reach = np.zeros(grid.ndim, np.int32 if self._offsets.itemsize == 1 else np.int64)
@@ -71,21 +71,6 @@ class Stencils:
             words = self.tensors.view(f"i{grid.dtype.itemsize}")
             work.each_chunk(kernels.edges.cut, words, self._offsets, grid.strides, work.inside)
 
-    def _add_fluxes(self, layout: Grid, tile: tiles.Tile, *operands: Any) -> None:
-        """`operands` are the kernels' dt, diagonal, u and out."""
-        grid, weights, offsets = self._work.grid, self.tensors, self._offsets
-        if grid.ndim == 3:
-            stencils = weights, offsets, grid.shape[-1], layout.strides
-            return kernels.exchange_3d.exchange(*stencils, *operands, tile.box)
-        start, length, *_ = tile.box
-        pixels = start, start + length
-        if start not in self._flows:
-            size = kernels.exchange_2d.longest_list(length)
-            room = self._work.scratch("flows", 1, size, np.int32)[0]
-            used = kernels.exchange_2d.sort(weights, offsets, grid.strides, room, *pixels)
-            self._flows[start] = room[:used].copy()
-        return kernels.exchange_2d.exchange(weights, self._flows[start], *operands, *pixels)
-
     def _exchange(
         self, dt: float, u: NDArray | None, out: NDArray, layout: Grid, inertia: float = 0.0
     ) -> None:
@@ -93,23 +78,27 @@ class Stencils:
 
         Both are laid out as on `layout`: the grid, or its padded form.
         """
-        grid, pool, target = self._work.grid, self._work.pool, layout.view(out)
+        work, target = self._work, layout.view(out)
         source = None if u is None else layout.view(u)
+        if layout not in self._fluxes:
+            kind = Fluxes2D if layout.ndim == 2 else Fluxes3D
+            self._fluxes[layout] = kind(work, self.tensors, self._offsets, layout)
+        fluxes = self._fluxes[layout]
 
         def exchange(tile: tiles.Tile) -> None:
             if tile.prepares:
-                place = slice(None), *tile.prepares
                 if u is not None and inertia:
                     box = tiles.box_of(tile.prepares, layout.shape)
                     kernels.vectors.extrapolate(inertia, u, out, box)
                 else:
+                    place = slice(None), *tile.prepares
                     target[place] = 0 if source is None else source[place]
-            self._add_fluxes(layout, tile, dt, u is None, out if u is None else u, out)
+            if u is None:
+                fluxes.add_diagonal(tile.box, out)
+            else:
+                fluxes.add(tile.box, dt, u, out)
 
-        # In 2D the kernel rewrites up to a pack beyond the pixels that it changes.
-        spill = -(-LANES // grid.shape[-1]) if grid.ndim == 2 else 0
-        reach = (self.reach[0] + spill, *self.reach[1:])
-        pool.map(exchange, *tiles.schedule(grid.shape, reach, pool.threads))
+        work.pool.map(exchange, *tiles.schedule(work.grid.shape, self.reach, work.pool.threads))
 
     def apply(self, dt: float, u: NDArray, out: NDArray) -> None:
         """out = u + dt L u"""

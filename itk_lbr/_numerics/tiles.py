@@ -3,6 +3,9 @@
 The first two axes of a volume, or the first of a 2D image, are cut into tiles at least twice as
 wide as the scatter reaches. Tiles are coloured like a chessboard by the parity of their position,
 and each waits for its neighbours of earlier colours. Sums thus build up in one fixed order.
+
+Kernels also rewrite up to a pack of pixels beside those that they change. In a volume, that can
+lead from one layer's last row to the next one's first, so those tiles are neighbours too.
 """
 
 import itertools
@@ -10,6 +13,7 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 
+from .._simd import LANES
 from .grid import TASK_PIXELS
 
 Box = tuple[int, int, int, int]  # `count` runs of `length` pixels: start, length, count, stride
@@ -57,7 +61,7 @@ def _sweep(rows: int, columns: int, lead: int) -> list[tuple[int, int]]:
 
     def turn(place: tuple[int, int]) -> int:
         i, j = place
-        return i * columns + j + j % 2 * (2 + lead) + i % 2 * (columns + 4 + 2 * lead)
+        return i * columns + j + j % 2 * (2 + lead) + i % 2 * (2 * columns + 3 + 2 * lead)
 
     return sorted(itertools.product(range(rows), range(columns)), key=turn)
 
@@ -71,11 +75,12 @@ def schedule(
     Neighbours come in the same order for any number of threads.
     """
     layers, rows, row = shape[0], math.prod(shape[1:-1]), shape[-1]
-    reach_across = reach[1] if len(shape) == 3 else 0
+    spill = -(-LANES // row)  # in rows
+    reach_down, reach_across = reach[0] + -(-spill // rows), reach[1] + spill
     pixels = min(max(math.prod(shape) // _ENOUGH_TILES, TASK_PIXELS // 2), 4 * TASK_PIXELS)
     wanted = -(-pixels // row)  # rows in a tile
     across = _cuts(rows, max(2 * reach_across, math.isqrt(wanted)))
-    down = _cuts(layers, max(2 * reach[0], wanted // across[1]))
+    down = _cuts(layers, max(2 * reach_down, wanted // across[1]))
 
     places = _sweep(len(down) - 1, len(across) - 1, _LEAD * (threads - 1))
     rank = {place: k for k, place in enumerate(places)}
@@ -84,6 +89,8 @@ def schedule(
         box = box_of((slice(down[i], down[i + 1]), slice(across[j], across[j + 1])), shape)
         prepares = (_widened(down, i), _widened(across, j))[: len(shape) - 1]
         tiles.append(Tile(box, None if i % 2 or j % 2 else prepares))
-        around = itertools.product(range(i - 1, i + 2), range(j - 1, j + 2))
+        last = len(across) - 2  # the tile before that one may have to prepare it
+        beside = {j - 1, j, j + 1, *([last - 1, last] * (j == 0)), *([0] * (j >= last - 1))}
+        around = itertools.product(range(i - 1, i + 2), beside)
         after.append([rank[place] for place in around if rank.get(place, k) < k])
     return tiles, after

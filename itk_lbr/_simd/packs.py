@@ -205,6 +205,20 @@ def lowest_bit(typer: Any, integer: Any) -> Any:
 
 
 @intrinsic
+def count_bits(typer: Any, integer: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, _, values: builder.ctpop(values[0])
+
+
+@intrinsic
+def rotated(typer: Any, pack: Any) -> Any:
+    """Each value one lane further on, and the last in the first."""
+    order = integers((lane - 1) % pack.lanes for lane in range(pack.lanes))
+    return pack(pack), lambda context, builder, _, values: builder.shuffle_vector(
+        values[0], values[0], order
+    )
+
+
+@intrinsic
 def lanes_of(typer: Any, pack: Any) -> Any:
     return types.int64(pack), lambda *_: INT64(pack.lanes)
 
