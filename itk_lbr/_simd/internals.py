@@ -61,6 +61,7 @@ class _Remembering:
 
 @cache
 def _quick_lowering() -> type:
+    from numba.core import cgutils
     from numba.core.compiler_machinery import register_pass
     from numba.core.lowering import Lower
     from numba.core.typed_passes import NativeLowering
@@ -74,6 +75,10 @@ def _quick_lowering() -> type:
             operands = list(map(self._cast_var, (expression.lhs, expression.rhs), signature.args))
             value = self.context.get_function(function, signature)(self.builder, operands)
             return self.context.cast(self.builder, value, signature.return_type, wanted)
+
+        def alloca_lltype(self, name: str, kind: Any, datamodel: Any = None) -> Any:
+            """Without asking LLVM for a size that only a debugger would need."""
+            return cgutils.alloca_once(self.builder, kind, name=name)
 
     @register_pass(mutates_CFG=True, analysis_only=False)
     class QuickLowering(NativeLowering):
