@@ -14,9 +14,9 @@ if TYPE_CHECKING:
 
 # Fitted on photographs, an MRI volume, ridges and blobs, under all five enhancements:
 _FIRST_SHARE = 1 / 36  # of the whole time, for the first interval
-_GROWTH = 1.3  # the longest interval, over all the time before it
+_GROWTH = 1.8  # the longest interval, over all the time before it
 _LEAD = 0.4  # the share of an interval to look ahead by
-_CHANGE = 0.075  # the root mean square change in an interval, over the range
+_CHANGE = 0.035  # the root mean square change in an interval, over the range
 _SURPRISE = 0.008  # the part of it that is due to the tensors being new
 
 
