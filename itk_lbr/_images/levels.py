@@ -60,10 +60,6 @@ class Levels:
         return float((high / self.unit - low / self.unit).max())
 
 
-def _per_channel(values: NDArray, grid: Grid) -> NDArray:
-    return values.reshape(-1, *[1] * grid.ndim)
-
-
 def read(
     grid: Grid, pool: Pool, pixels: NDArray, mask: NDArray | None
 ) -> tuple[NDArray, NDArray | None, Levels]:
@@ -74,7 +70,8 @@ def read(
     def copy(slab: Range) -> Levels | None:
         values = u[:, slice(*slab)]
         with np.errstate(over="ignore", invalid="ignore"):
-            values[...] = pixels[:, slice(*slab)]
+            for c, channel in enumerate(pixels):  # NumPy is slow along a short interleaved axis
+                values[c] = channel[slice(*slab)]
         levels = Levels(values.min(axes), values.max(axes))
         return levels if np.isfinite([levels.low, levels.high]).all() else None
 
@@ -150,21 +147,21 @@ def write(work: Workspace, levels: Levels, clip: bool, pixels: NDArray, out: NDA
     have, come from the original `pixels`."""
     grid, channels = work.grid, len(work.u)
     u, inside = grid.view(work.u), None if work.inside is None else grid.view(work.inside)
-    offset, unit = _per_channel(levels.offset, grid), levels.unit
-    limits = _limits(out.dtype, grid.dtype)
+    offset, unit, limits = levels.offset, levels.unit, _limits(out.dtype, grid.dtype)
     low, high = (
-        _per_channel(bound.clip(*limits), grid) if clip else limit
+        bound.clip(*limits) if clip else [limit] * channels
         for bound, limit in zip((levels.low, levels.high), limits, strict=True)
     )
 
     def convert(slab: Range) -> None:
         part = slice(*slab)
-        with np.errstate(over="ignore"):
-            values = u[:, part] * unit
-            if offset.any():
-                values += offset
-        np.minimum(np.maximum(values, low, out=values), high, out=values)
-        out[:channels, part] = values if out.dtype.kind == "f" else np.rint(values, out=values)
+        for c in range(channels):
+            with np.errstate(over="ignore"):
+                values = u[c, part] * unit
+                if offset[c]:
+                    values += offset[c]
+            values.clip(low[c], high[c], out=values)
+            out[c, part] = values if out.dtype.kind == "f" else np.rint(values, out=values)
         out[channels:, part] = _converted(pixels[channels:, part], out.dtype)
         if inside is not None:
             kept = _converted(pixels[:channels, part], out.dtype)
