@@ -1,17 +1,57 @@
-"""The rule by which `denoise` turns structure tensors into diffusion tensors."""
+"""The pixel-by-pixel rules of `denoise`."""
 
 from numpy.typing import NDArray
 
 from .._simd import LANES
 from .._simd.elementary import exp, log
 from .._simd.jit import helper, kernel
-from .._simd.memory import load
+from .._simd.memory import load, plane, store_until
 from .._simd.packs import Pack, maximum, sqrt
-from .eigen import analyse, compose
+from .eigen import analyse, compose, trace
 
+Variance = tuple[NDArray, int]  # a plane and 1, or a pack for all pixels and 0
 Row = tuple[float, float, float, float, float]
 
 _LEAST_RATIO = 0.003  # between two diffusivities of a pixel; it keeps the stencils short
+
+
+@helper
+def _at(variance: Variance, x: int) -> Pack:
+    return load(variance[0], x * variance[1])
+
+
+@kernel
+def compress(
+    tensors: NDArray,
+    axes: tuple[int, ...],
+    variance: Variance,
+    rule: tuple[float, float],
+    start: int,
+    stop: int,
+) -> None:
+    """Divide by (1 + trace / (level variance))^power. `rule` is the level and the power."""
+    for x in range(start, stop, LANES):
+        factor = exp(-rule[1] * log(1 + trace(tensors, x, axes) / (rule[0] * _at(variance, x))))
+        for k in range(len(tensors)):
+            store_until(plane(tensors, k), x, factor * load(plane(tensors, k), x), stop)
+
+
+@kernel
+def put_back(
+    u: NDArray,
+    original: NDArray,
+    energy: NDArray,
+    rule: tuple[float, float, float],
+    start: int,
+    stop: int,
+) -> None:
+    """Return the share base + 1 / (1 + (level / energy)^power) of what has been removed."""
+    level, power, base = rule
+    for x in range(start, stop, LANES):
+        share = base + 1 / (1 + exp(power * log(level / maximum(load(energy, x), 1e-3))))
+        for c in range(len(u)):
+            now = load(plane(u, c), x)
+            store_until(plane(u, c), x, now + share * (load(plane(original, c), x) - now), stop)
 
 
 @helper
@@ -24,16 +64,19 @@ def _power_law(row: Row, low: Pack, middle: Pack, high: Pack, activity: Pack) ->
 def diffusivities(
     tensors: NDArray,
     axes: tuple[int, ...],
+    variance: Variance,
+    threshold: float,
     activity: NDArray,
     rows: tuple[Row, Row, Row],
     leak: float,
     start: int,
     stop: int,
 ) -> None:
-    """The tensors are in units of the threshold. `Constants.exponents` explains the rows."""
+    """`threshold` is in units of the variance. `Constants.exponents` explains the rows."""
     for x in range(start, stop, LANES):
         (low, middle, high), frame = analyse(tensors, x, axes)
-        high = maximum(high, 0)
+        unit = 1 / threshold / _at(variance, x)
+        low, middle, high = low * unit, middle * unit, maximum(high * unit, 0)
         signs = log(1 + maximum(low, 0)), log(1 + maximum(middle, 0)), log(1 + high)
         busy = load(activity, x)
         first = _power_law(rows[0], signs[0], signs[1], signs[2], busy)

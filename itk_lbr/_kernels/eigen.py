@@ -30,6 +30,12 @@ def least_ratio(like: Pack) -> float:
 
 
 @helper
+def trace(tensors: NDArray, x: int, axes: tuple[int, ...]) -> Pack:
+    both = load(plane(tensors, 0), x) + load(plane(tensors, len(axes)), x)
+    return both + load(plane(tensors, 5), x) if len(axes) == 3 else both
+
+
+@helper
 def _polar(a: Pack, b: Pack) -> tuple[Pack, Vector]:
     """The positive eigenvalue of [[a, b], [b, -a]], and the cosine and sine of twice the angle of
     its vector. The entries are those of a tensor scaled to about 1."""

@@ -7,7 +7,7 @@ from .._simd.elementary import exp, power
 from .._simd.jit import helper, kernel
 from .._simd.memory import before, load, plane, store, store_until
 from .._simd.packs import Pack, bits, full, largest, maximum, total, where
-from .eigen import analyse, compose, least_ratio
+from .eigen import analyse, compose, least_ratio, trace
 
 _CED, _CCED, _EED, _CEED = range(4)  # as in `Enhancement`
 
@@ -35,11 +35,8 @@ def traces(tensors: NDArray, axes: tuple[int, ...], start: int, stop: int) -> tu
     """The largest trace, and the sum of the traces."""
     highest, summed = full(tensors, 0), full(tensors, 0)
     for x in range(start, stop, LANES):
-        trace = load(plane(tensors, 0), x) + load(plane(tensors, len(axes)), x)
-        if len(axes) == 3:
-            trace += load(plane(tensors, 5), x)
-        trace = where(before(x, stop), trace, 0)
-        highest, summed = maximum(highest, trace), summed + trace
+        found = where(before(x, stop), trace(tensors, x, axes), 0)
+        highest, summed = maximum(highest, found), summed + found
     return largest(highest), total(summed)
 
 

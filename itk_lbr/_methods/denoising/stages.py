@@ -13,6 +13,7 @@ from ..._numerics.diffusion import Diffusion
 from ..._numerics.domain import Domain, Field, Part, Progress
 from ..._numerics.grid import Range
 from ..._numerics.structure import gaussian_halo, structure_tensors
+from ..._simd import LANES
 from .constants import STAGES, Adapted, Constants, Restoring
 
 _LEAST_VARIANCE = 1e-18  # tensors divided by it stay within float32
@@ -46,6 +47,11 @@ class Stages:
         if self._uneven:
             return original[-1, start:stop]
         return max(sum(noise.sigma**2 for noise in self.noises), _LEAST_VARIANCE)
+
+    def _variance_for_kernels(self, original: NDArray) -> tuple[NDArray, int]:
+        if self._uneven:
+            return original[-1], 1
+        return np.full(LANES, self._variance(original, 0, 0), original.dtype), 0
 
     def _keep(self, part: Part, original: NDArray) -> None:
         work = part.image()
@@ -82,31 +88,28 @@ class Stages:
         gain = float(np.mean([noise.spectrum.gradient_gain(seen_at) for noise in self.noises]))
         threshold = self._adapted(c.thresholds[stage] * gain, Adapted.Threshold)
         diagonal = [0, 2] if work.grid.ndim == 2 else [0, 3, 5]
+        noise = tensors, work.grid.shape, self._variance_for_kernels(original)
+        compress = partial(kernels.denoising.compress, *noise, tuple(map(float, c.compression)))
 
-        def compress(start: int, stop: int) -> None:
-            level = c.compression[0] * self._variance(original, start, stop)
-            trace = sum(tensors[k, start:stop] for k in diagonal)
-            tensors[:, start:stop] *= (1 + trace / level) ** -c.compression[1]
-
-        def rescale(start: int, stop: int) -> None:
-            tensors[:, start:stop] *= 1 / threshold / self._variance(original, start, stop)
+        def measure(start: int, stop: int) -> None:
             trace = np.maximum(sum(tensors[k, start:stop] for k in diagonal), 0)
+            trace *= 1 / threshold / self._variance(original, start, stop)
             activity[0, start:stop] = trace / (trace + c.activity_level)
             if work.inside is not None:
                 np.copyto(activity[0, start:stop], 0.5, where=work.inside[start:stop] == 0)
 
         structure_tensors(work, tensors, noise_scale, feature_scale, compress)
         activity = work.spare[:1]
-        work.each_chunk(rescale)
+        work.each_chunk(measure)
         gaussians.smooth(work, activity, activity_scale)
         rows = tuple(tuple(map(float, row)) for row in c.exponents)
-        rule = tensors, work.grid.shape, activity[0], rows, float(c.leak)
-        work.each_chunk(kernels.denoising.diffusivities, *rule)
+        rule = threshold, activity[0], rows, float(c.leak)
+        work.each_chunk(kernels.denoising.diffusivities, *noise, *rule)
 
     def _put_back(self, scale: float, rule: Restoring, field: Field, part: Part) -> None:
         """Where more has been removed than the noise explains, return some of it."""
         work, original = part.image(), part.planes(field)
-        u, energy, (level, power, base) = work.u, work.spare[:1], rule
+        u, energy = work.u, work.spare[:1]
 
         def measure(start: int, stop: int) -> None:
             removed = np.square(original[: len(u), start:stop] - u[:, start:stop]).sum(0)
@@ -115,13 +118,9 @@ class Stages:
             if work.inside is not None:
                 np.copyto(energy[0, start:stop], 1, where=work.inside[start:stop] == 0)
 
-        def mix(start: int, stop: int) -> None:
-            share = base + 1 / (1 + (level / np.maximum(energy[0, start:stop], 1e-3)) ** power)
-            u[:, start:stop] += share * (original[: len(u), start:stop] - u[:, start:stop])
-
         work.each_chunk(measure)
         gaussians.smooth(work, energy, scale)
-        work.each_chunk(mix)
+        work.each_chunk(kernels.denoising.put_back, u, original, energy[0], tuple(map(float, rule)))
 
     def _restore(self, domain: Domain, original: Field, rule: Restoring) -> None:
         scale = self._adapted(self.constants.restoring_scale, Adapted.OtherScales)
