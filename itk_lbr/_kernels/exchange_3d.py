@@ -34,11 +34,12 @@ from .._simd.packs import (
     count_bits,
     full,
     in_lane,
+    lanes_in,
     lanes_of,
     lowest_bit,
     pack_of,
     ramp,
-    rotated,
+    shifted,
     where,
 )
 from .edges import LOOK_AHEAD, fetch_stencils, flatten, serve_flow, sides, weigh_flow, write_keys
@@ -71,21 +72,16 @@ def _rate(key: int, keys: Any, rates: Any) -> Pack:
 
 
 @helper
-def _lacking(key: int, keys: Any) -> int:
-    """A bit for each edge of three terms that has another key."""
-    found = (1 << _HALF) - 1
+def _fresh(keys: Any, first: int) -> int:
+    """For three terms, a bit for each edge whose key the voxel before it lacks."""
+    found = 0
     for at in range(0, _HALF, LANES):
-        found ^= bits(load(keys, at) == key) << at
+        key = load(keys, first + at)
+        fresh = key != 0
+        for other in range(0, _EDGES, LANES):
+            fresh = fresh & (key != shifted(load(keys, other)))
+        found |= bits(fresh) << at
     return found
-
-
-@helper
-def _changes(keys: Any) -> int:
-    """How many keys differ from their neighbours: about twice the number of flows."""
-    count = 0
-    for at in range(0, _EDGES, LANES):
-        count += count_bits(bits(load(keys, at) != rotated(load(keys, at))))
-    return count
 
 
 @helper
@@ -95,21 +91,25 @@ def _too_many(image: Any) -> int:
 
 
 @helper
-def _survey_flows(keys: Any, rates: Any, plan: Any, diagonal: bool, out: Any) -> Pack:
-    """Write a plan. For the `diagonal`, weigh the far ends, and return the near ends' weights."""
-    later, total, count, most = address(keys, _HALF), full(out, 0), 0, _too_many(out)
-    low, high = _lacking(0, keys), _lacking(0, later)
+def _survey_flows(
+    keys: Any, rates: Any, low: int, high: int, plan: Any, diagonal: bool, out: Any
+) -> Pack:
+    """Plan a flow for each `_fresh` key, unless it has come back after a gap.
+
+    For the `diagonal`, weigh the far ends, and return the weights of the near ends.
+    """
+    total = full(out, 0)
     while low | high:
         place = lowest_bit(low) if low else _HALF + lowest_bit(high)
+        low, high = low & low - 1, high & high - (low == 0)
         key = get(keys, place)
-        low, high = low & _lacking(key, keys), high & _lacking(key, later)
-        put(plan, count, place)
-        count = min(count + 1, most)
-        if diagonal:  # this fills the wait for the next key
-            total += weigh_flow(key, _rate(key, keys, rates), out)
-    put(plan, count, _END)
-    if count == most:
-        put(plan, 0, _APART)
+        rate = _rate(key, keys, rates)
+        is_first = lowest_bit(bits(rate > 0)) == place & LANES - 1
+        put(plan, 0, place)
+        plan = address(plan, is_first)
+        if diagonal:
+            total += weigh_flow(key, where(lanes_in(-is_first), rate, 0), out)
+    put(plan, 0, _END)
     return total
 
 
@@ -238,8 +238,9 @@ def survey(
             _write_rates(weights, 1.0, x, stop, rates)
             write_keys(weights, corners, 3, x, stop, keys, LANES)
             put(plan, 0, _APART)
-            if _changes(keys) <= 2 * _too_many(out):
-                total = _survey_flows(keys, rates, plan, diagonal, target)
+            low, high = _fresh(keys, 0), _fresh(keys, _HALF)
+            if count_bits(low) + count_bits(high) <= _too_many(out):
+                total = _survey_flows(keys, rates, low, high, plan, diagonal, target)
             elif diagonal:
                 _write_ends(weights, corners, x, stop, ends)
                 total = _weigh_apart(rates, ends, len(weights) * LANES, target)

@@ -210,11 +210,11 @@ def count_bits(typer: Any, integer: Any) -> Any:
 
 
 @intrinsic
-def rotated(typer: Any, pack: Any) -> Any:
-    """Each value one lane further on, and the last in the first."""
-    order = integers((lane - 1) % pack.lanes for lane in range(pack.lanes))
+def shifted(typer: Any, pack: Any) -> Any:
+    """Each value one lane further on, and 0 in the first."""
+    order = integers([pack.lanes, *range(pack.lanes - 1)])
     return pack(pack), lambda context, builder, _, values: builder.shuffle_vector(
-        values[0], values[0], order
+        values[0], values[0].type(None), order
     )
 
 
