@@ -5,19 +5,14 @@ from numpy.typing import NDArray
 from .._simd import LANES
 from .._simd.elementary import exp, log
 from .._simd.jit import helper, kernel
-from .._simd.memory import load, plane, store_until
+from .._simd.memory import load, load_pair, plane, store_until
 from .._simd.packs import Pack, maximum, sqrt
-from .eigen import analyse, compose, trace
+from .eigen import analyse, compose, trace, width
 
-Variance = tuple[NDArray, int]  # a plane and 1, or a pack for all pixels and 0
+Variance = tuple[NDArray, int]  # a plane and 1, or two packs for all pixels and 0
 Row = tuple[float, float, float, float, float]
 
 _LEAST_RATIO = 0.003  # between two diffusivities of a pixel; it keeps the stencils short
-
-
-@helper
-def _at(variance: Variance, x: int) -> Pack:
-    return load(variance[0], x * variance[1])
 
 
 @kernel
@@ -31,7 +26,8 @@ def compress(
 ) -> None:
     """Divide by (1 + trace / (level variance))^power. `rule` is the level and the power."""
     for x in range(start, stop, LANES):
-        factor = exp(-rule[1] * log(1 + trace(tensors, x, axes) / (rule[0] * _at(variance, x))))
+        level = rule[0] * load(variance[0], x * variance[1])
+        factor = exp(-rule[1] * log(1 + trace(tensors, x, axes) / level))
         for k in range(len(tensors)):
             store_until(plane(tensors, k), x, factor * load(plane(tensors, k), x), stop)
 
@@ -73,12 +69,12 @@ def diffusivities(
     stop: int,
 ) -> None:
     """`threshold` is in units of the variance. `Constants.exponents` explains the rows."""
-    for x in range(start, stop, LANES):
+    for x in range(start, stop, width(tensors)):
         (low, middle, high), frame = analyse(tensors, x, axes)
-        unit = 1 / threshold / _at(variance, x)
+        unit = 1 / threshold / load_pair(variance[0], x * variance[1])
         low, middle, high = low * unit, middle * unit, maximum(high * unit, 0)
         signs = log(1 + maximum(low, 0)), log(1 + maximum(middle, 0)), log(1 + high)
-        busy = load(activity, x)
+        busy = load_pair(activity, x)
         first = _power_law(rows[0], signs[0], signs[1], signs[2], busy)
         second = first
         if len(axes) == 3:

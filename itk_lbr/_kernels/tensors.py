@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 from .._simd import LANES
 from .._simd.elementary import exp, power
 from .._simd.jit import helper, kernel
-from .._simd.memory import before, load, plane, store, store_until
-from .._simd.packs import Pack, bits, full, largest, maximum, total, where
-from .eigen import analyse, compose, least_ratio, trace
+from .._simd.memory import before, load, load_pair, plane, store, store_until
+from .._simd.packs import Pack, bits, full, largest, lowest_bit, maximum, total, where
+from .eigen import analyse, compose, least_ratio, trace, width
 
 _CED, _CCED, _EED, _CEED = range(4)  # as in `Enhancement`
 
@@ -74,7 +74,7 @@ def enhance(
     stop: int,
 ) -> None:
     """Turn structure into diffusion tensors. `rule` is (enhancement, lambda, exponent, alpha)."""
-    for x in range(start, stop, LANES):
+    for x in range(start, stop, width(tensors)):
         (low, middle, high), frame = analyse(tensors, x, axes)
         first = _diffusivity(low, low, high, rule)
         second = _diffusivity(middle, low, high, rule) if len(axes) == 3 else first
@@ -86,7 +86,7 @@ def eigenvalues(
     tensors: NDArray, axes: tuple[int, ...], values: NDArray, start: int, stop: int
 ) -> None:
     """Write the eigenvalues, increasing, to one plane each; `values` starts at pixel `start`."""
-    for x in range(start, stop, LANES):
+    for x in range(start, stop, width(tensors)):
         (low, middle, high), _ = analyse(tensors, x, axes)
         store(plane(values, 0), x - start, low)
         store(plane(values, len(axes) - 2), x - start, middle)
@@ -99,12 +99,12 @@ def replace_eigenvalues(
 ) -> None:
     """Keep the eigenvectors, and take new eigenvalues laid out as by `eigenvalues`."""
     d = len(axes)
-    for x in range(start, stop, LANES):
+    for x in range(start, stop, width(tensors)):
         at = x - start
         new = (
-            load(plane(values, 0), at),
-            load(plane(values, d - 2), at),
-            load(plane(values, d - 1), at),
+            load_pair(plane(values, 0), at),
+            load_pair(plane(values, d - 2), at),
+            load_pair(plane(values, d - 1), at),
         )
         compose(tensors, x, new, analyse(tensors, x, axes)[1])
 
@@ -117,16 +117,15 @@ def make_definite(
 
     Returns the first pixel with an eigenvalue below -`slack`, or -1.
     """
-    for x in range(start, stop, LANES):
+    for x in range(start, stop, width(tensors)):
         (low, _, high), _ = analyse(tensors, x, axes)
-        negative = bits((low < -slack) & before(x, stop))
-        for lane in range(LANES):
-            if negative >> lane & 1:
-                return x + lane
+        negative = bits(low < -slack)
+        if negative and x + lowest_bit(negative) < stop:
+            return x + lowest_bit(negative)
         lift = maximum(least_ratio(high) * (abs(high) + abs(low)) - low, 0)
         k = 0
         for row in range(len(axes), 0, -1):
-            store(plane(tensors, k), x, load(plane(tensors, k), x) + lift)
+            store(plane(tensors, k), x, load_pair(plane(tensors, k), x) + lift)
             k += row
     return -1
 
@@ -144,7 +143,7 @@ def weickert_edges(
     tensors: NDArray, axes: tuple[int, ...], rule: tuple[float, float], start: int, stop: int
 ) -> None:
     """Turn ∇u ∇uᵀ into Weickert's edge-enhancing tensor. `rule` is (lambda², alpha)."""
-    for x in range(start, stop, LANES):
+    for x in range(start, stop, width(tensors)):
         (low, middle, high), frame = analyse(tensors, x, axes)
         new = _stop_at_edges(low, rule), _stop_at_edges(middle, rule), _stop_at_edges(high, rule)
         compose(tensors, x, new, frame)

@@ -5,10 +5,10 @@ from numpy.typing import NDArray
 from .._simd import LANES
 from .._simd.elementary import exp, power
 from .._simd.jit import helper, kernel
-from .._simd.memory import load, store
+from .._simd.memory import load, load_pair, store
 from .._simd.packs import Pack, full, largest, maximum, where
 from .differences import central, linked, neighbour
-from .eigen import analyse, compose
+from .eigen import analyse, compose, width
 
 _SHAPE = -1 / (2 * 0.5**2)  # Frangi's alpha and beta are both 0.5
 
@@ -72,13 +72,17 @@ def keep_best(
     `hessian` starts at pixel `start` and is overwritten. `rule` is (omega, epsilon, s).
     """
     omega, epsilon, sensitivity = rule
-    for x in range(start, stop, LANES):
+    for x in range(start, stop, width(tensors)):
         (low, middle, high), frame = analyse(hessian, x - start, axes)
         vesselness = _vesselness(low, middle, high, len(axes))
         weight = power(vesselness, 1 / sensitivity)
         across, along = 1 + (epsilon - 1) * weight, 1 + (omega - 1) * weight
         compose(hessian, x - start, (across, across, along), frame)
-        better = vesselness >= load(best, x)
-        store(best, x, maximum(vesselness, load(best, x)))
+        better = vesselness >= load_pair(best, x)
+        store(best, x, maximum(vesselness, load_pair(best, x)))
         for k in range(len(tensors)):
-            store(tensors[k], x, where(better, load(hessian[k], x - start), load(tensors[k], x)))
+            store(
+                tensors[k],
+                x,
+                where(better, load_pair(hessian[k], x - start), load_pair(tensors[k], x)),
+            )

@@ -22,14 +22,14 @@ def split(total: int, step: int) -> list[Range]:
 def allocate(
     count: int, pixels: int, dtype: DTypeLike, margin: int = LANES, shift: int = 0
 ) -> NDArray:
-    """`count` planes that are zero after their last pixel, for at least a pack, and unset before.
+    """`count` planes that are zero for at least two packs after their last pixel, and else unset.
 
     There are `margin` more zeros before the first plane and after the last, for kernels that read
     past the ends. The first begins `shift` bytes into a page.
     """
     item = np.dtype(dtype).itemsize
     # Each plane begins five lines further into a page, so that they use different cache sets.
-    lines = -(-(pixels + LANES) * item // _CACHE_LINE)
+    lines = -(-(pixels + 2 * LANES) * item // _CACHE_LINE)
     pitch = (lines + (5 - lines) % 64) * _CACHE_LINE // item
     memory = np.empty(count * pitch + 2 * margin + _PAGE // item, dtype)
     start = margin + (shift - memory.ctypes.data - margin * item) % _PAGE // item

@@ -51,7 +51,7 @@ class Stages:
     def _variance_for_kernels(self, original: NDArray) -> tuple[NDArray, int]:
         if self._uneven:
             return original[-1], 1
-        return np.full(LANES, self._variance(original, 0, 0), original.dtype), 0
+        return np.full(2 * LANES, self._variance(original, 0, 0), original.dtype), 0
 
     def _keep(self, part: Part, original: NDArray) -> None:
         work = part.image()
