@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from .. import _kernels as kernels
 from .._simd import LANES
-from .grid import TASK_PIXELS, Grid, Range, split
+from .grid import Grid, Range, split, task_pixels
 from .workspace import Workspace
 
 # Deriche's fit with Farnebäck and Westin's constants. With x = |k| / scale, the response is the
@@ -195,4 +195,4 @@ def each_gradient_slab(
                 source = target
         use(gradient, slab)
 
-    work.pool.map(finish, grid.slabs(TASK_PIXELS // channels))
+    work.pool.map(finish, grid.slabs(max(task_pixels(grid.size) // channels, 1)))

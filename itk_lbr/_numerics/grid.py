@@ -19,6 +19,11 @@ def split(total: int, step: int) -> list[Range]:
     return [(start, min(start + step, total)) for start in range(0, total, step)]
 
 
+def task_pixels(size: int) -> int:
+    """Larger tasks spend less time in Python, if an image of `size` pixels still has enough."""
+    return 2 * TASK_PIXELS if size >= 12 * TASK_PIXELS else TASK_PIXELS
+
+
 def allocate(
     count: int, pixels: int, dtype: DTypeLike, margin: int = LANES, shift: int = 0
 ) -> NDArray:
@@ -88,11 +93,11 @@ class Grid:
     @cached_property
     def chunks(self) -> list[Range]:
         """Ranges of pixels that start on a pack."""
-        return split(self.size, TASK_PIXELS)
+        return split(self.size, task_pixels(self.size))
 
-    def slabs(self, pixels: int = TASK_PIXELS) -> list[Range]:
-        """Ranges of the first axis, each of about `pixels` pixels and, if possible, whole packs."""
-        rows = self.strides[0] // self.shape[-1]
+    def slabs(self, pixels: int = 0) -> list[Range]:
+        """Ranges of the first axis: about `pixels` or a task each, in whole packs if possible."""
+        rows, pixels = self.strides[0] // self.shape[-1], pixels or task_pixels(self.size)
         group = -(-LANES // rows)
         return split(self.shape[0], max(pixels // self.strides[0] // group, 1) * group)
 
