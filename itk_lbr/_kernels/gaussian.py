@@ -175,9 +175,9 @@ def _turn(
     source: Any, old: tuple[int, int], target: Any, new: tuple[int, int], rows: int, n: int
 ) -> None:
     """Copy `rows` lines of `n` points to or from lanes. `old` and `new` are the steps from line to
-    line and from point to point; one in each is 1."""
+    line and from point to point; one in each is 1. Lines under a pack may overrun, in order."""
     side = lanes_of(load_register(source, 0))
-    if min(rows, n) < side:
+    if rows < side:
         for row in range(rows):
             for i in range(n):
                 put(target, row * new[0] + i * new[1], get(source, row * old[0] + i * old[1]))
@@ -185,7 +185,7 @@ def _turn(
     stride, pitch = old[0] * old[1], new[0] * new[1]
     for next_row in range(0, rows, side):
         for next_i in range(0, n, side):  # the last squares overlap the ones before them
-            row, i = min(next_row, rows - side), min(next_i, n - side)
+            row, i = min(next_row, rows - side), min(next_i, n - min(side, n))
             at, to = row * old[0] + i * old[1], row * new[0] + i * new[1]
             transpose(source, at, stride, target, to, pitch)
 
@@ -200,7 +200,10 @@ def filter_rows(
     terms: NDArray,
     scratch: NDArray,
 ) -> None:
-    """Filter along the last axis of the block of `shape`; `scratch` holds two packs per point."""
+    """Filter along the last axis of the block of `shape`.
+
+    `scratch` holds two packs per point, for at least a pack of points.
+    """
     (rows, n), lanes = shape, _width(scratch)
     lines, causal = address(scratch, 0), address(scratch, n * lanes)
     for k in range(len(source)):
@@ -212,4 +215,6 @@ def filter_rows(
             first, last = load_line(lines, 0), load_line(lines, (n - 1) * lanes)
             _forward(_at_rest(first), lines, n, lanes, terms, causal, address(given, n * lanes))
             _backward(_at_rest(last), lines, n, lanes, terms, causal, result, lines, lanes)
-            _turn(lines, (1, lanes), result, (n, 1), count, n)
+            _turn(lines, (1, lanes), causal if n < lanes else result, (n, 1), count, n)
+            for x in range(0, count * n * (n < lanes), lanes):
+                store_until(result, x, load_line(causal, x), count * n)

@@ -85,7 +85,7 @@ def _filter_slab(
     shape = (thickness, *work.grid.shape[1:])
     n = shape[axis]
     if axis == len(shape) - 1:
-        scratch = work.scratch("rows", 1, 2 * n * LANES)[0]
+        scratch = work.scratch("rows", 1, 2 * max(n, LANES) * LANES)[0]
         kernels.gaussian.filter_rows(*source, *target, (math.prod(shape[:-1]), n), terms, scratch)
     else:
         width = LANES if n * shape[2] <= _STRIP_VALUES else _strip_width(n, shape[2])
