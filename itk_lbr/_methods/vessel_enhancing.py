@@ -59,7 +59,7 @@ class VesselEnhancing(NonLinear):
         grid, links, share = work.grid, work.links, work.grid.planes(1)
 
         def measure(image: NDArray, factor: float, start: int, stop: int) -> float:
-            hessians = work.scratch("hessians", grid.tensor_size, task_pixels(grid.size))
+            hessians = work.scratch("hessians", grid.tensor_size, task_pixels(grid.shape))
             norm = kernels.vessels.hessians(
                 image, links, grid.strides, grid.inverse_spacing, factor, hessians, start, stop
             )

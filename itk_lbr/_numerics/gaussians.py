@@ -195,4 +195,4 @@ def each_gradient_slab(
                 source = target
         use(gradient, slab)
 
-    work.pool.map(finish, grid.slabs(max(task_pixels(grid.size) // channels, 1)))
+    work.pool.map(finish, grid.slabs(max(task_pixels(grid.shape) // channels, 1)))

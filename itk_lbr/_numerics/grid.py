@@ -19,9 +19,9 @@ def split(total: int, step: int) -> list[Range]:
     return [(start, min(start + step, total)) for start in range(0, total, step)]
 
 
-def task_pixels(size: int) -> int:
-    """Larger tasks spend less time in Python, if an image of `size` pixels still has enough."""
-    return 2 * TASK_PIXELS if size >= 12 * TASK_PIXELS else TASK_PIXELS
+def task_pixels(shape: tuple[int, ...]) -> int:
+    """A pixel is quicker than a voxel, so 2D images take larger tasks if they still have enough."""
+    return TASK_PIXELS * (2 if len(shape) == 2 and math.prod(shape) >= 12 * TASK_PIXELS else 1)
 
 
 def allocate(
@@ -93,11 +93,11 @@ class Grid:
     @cached_property
     def chunks(self) -> list[Range]:
         """Ranges of pixels that start on a pack."""
-        return split(self.size, task_pixels(self.size))
+        return split(self.size, task_pixels(self.shape))
 
     def slabs(self, pixels: int = 0) -> list[Range]:
         """Ranges of the first axis: about `pixels` or a task each, in whole packs if possible."""
-        rows, pixels = self.strides[0] // self.shape[-1], pixels or task_pixels(self.size)
+        rows, pixels = self.strides[0] // self.shape[-1], pixels or task_pixels(self.shape)
         group = -(-LANES // rows)
         return split(self.shape[0], max(pixels // self.strides[0] // group, 1) * group)
 

@@ -77,9 +77,7 @@ def schedule(
     layers, rows, row = shape[0], math.prod(shape[1:-1]), shape[-1]
     spill = -(-LANES // row)  # in rows
     reach_down, reach_across = reach[0] + -(-spill // rows), reach[1] + spill
-    size = math.prod(shape)
-    fewest = (task_pixels(size) if len(shape) == 2 else TASK_PIXELS) // 2
-    pixels = min(max(size // _ENOUGH_TILES, fewest), 4 * TASK_PIXELS)
+    pixels = min(max(math.prod(shape) // _ENOUGH_TILES, task_pixels(shape) // 2), 4 * TASK_PIXELS)
     wanted = -(-pixels // row)  # rows in a tile
     across = _cuts(rows, max(2 * reach_across, math.isqrt(wanted)))
     down = _cuts(layers, max(2 * reach_down, wanted // across[1]))
