@@ -25,7 +25,9 @@ def _linear(image):
 def _compare(explicit, other, image):
     """The times of both, their ratio, and their root mean square difference in % of the range."""
     difference = 100 * np.sqrt(np.mean((explicit() - other()) ** 2)) / np.ptp(image)
-    turns = [(seconds(explicit), min(seconds(other), seconds(other))) for _ in range(2)]
+    turns = []
+    while len(turns) < 3 or np.sum(turns) < 3:
+        turns.append((seconds(explicit), min(seconds(other), seconds(other))))
     slow, fast = np.min(turns, axis=0).tolist()
     return slow, fast, slow / fast, f"{difference:.2f}"
 
@@ -55,7 +57,7 @@ def fast_explicit():
                     wheel(image, asked)[0] / found[1] if time in wheel_times else "",
                 )
     explicit = partial(_linear(flat), max_diffusion_time=400)
-    for name, cycles in ("linear, fibres", None), ("the same, `number_of_cycles=2`", 2):
+    for name, cycles in ("linear, fibres", None), ("the same, `number_of_cycles=3`", 3):
         fast = partial(explicit, number_of_cycles=cycles, **FAST)
         row(name, 400, *_compare(explicit, fast, flat), "")
 

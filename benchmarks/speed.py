@@ -48,7 +48,7 @@ def channels():
     for name, image, settings in main_workloads()[0:3:2]:
         run = partial(enhance, **settings)
         one, three = best_of(
-            [partial(run, image), partial(run, in_colour(image), channel_axis=-1)], 3
+            [partial(run, image), partial(run, in_colour(image), channel_axis=-1)], 10
         )
         row(name, one, three, three / one)
 
