@@ -1,7 +1,7 @@
 """The diffusion operator in 3D, where a pack's 96 edges can have any number of distinct offsets.
 
-A pack with few is served in flows (see `edges`), each across all six terms. In any other, each
-voxel's twelve far ends are read and updated one by one.
+A pack with few is served in flows (see `edges`), each across all six terms. Any other is served
+apart (see `scatter`).
 
 `survey` chooses, and writes each pack's *plan*: `_APART`, or for each flow the place of its key
 among the pack's keys, and then `_END`.
@@ -14,12 +14,10 @@ from numpy.typing import NDArray
 from .._simd import LANES
 from .._simd.jit import helper, kernel
 from .._simd.memory import (
-    QUAD,
     address,
     before,
     get,
     load,
-    load_quad,
     load_register,
     local,
     plane,
@@ -33,27 +31,22 @@ from .._simd.packs import (
     bits,
     count_bits,
     full,
-    in_lane,
     lanes_in,
     lanes_of,
     lowest_bit,
-    pack_of,
     ramp,
     shifted,
     where,
 )
-from .edges import LOOK_AHEAD, fetch_stencils, flatten, serve_flow, sides, weigh_flow, write_keys
+from .edges import LOOK_AHEAD, fetch_stencils, flatten, serve_flow, weigh_flow, write_keys
+from .scatter import EDGES, Channels, serve_apart, weigh_apart, write_ends
 
-Ends = tuple[int, int, int, int]
-Channels = tuple[int, ...]  # where each begins
 Box = tuple[int, int, int, int]
 
 PLAN = 28  # bytes for each pack
 _END, _APART = -1, -2
 _TYPICAL_REACH = 3
-_EDGES = 6 * LANES
-_HALF = _EDGES // 2  # edges that have a bit each in one integer
-_BEHIND = _EDGES  # where a pack's ends behind follow its ends ahead
+_HALF = EDGES // 2  # edges that have a bit each in one integer
 
 
 @helper
@@ -66,7 +59,7 @@ def _write_rates(weights: NDArray, dt: float, x: int, stop: int, rates: Any) -> 
 def _rate(key: int, keys: Any, rates: Any) -> Pack:
     """The rates of a flow. No voxel has the same key twice."""
     rate = full(rates, 0)
-    for at in range(0, _EDGES, LANES):
+    for at in range(0, EDGES, LANES):
         rate = where(load(keys, at) == key, load(rates, at), rate)
     return rate
 
@@ -78,14 +71,14 @@ def _fresh(keys: Any, first: int) -> int:
     for at in range(0, _HALF, LANES):
         key = load(keys, first + at)
         fresh = key != 0
-        for other in range(0, _EDGES, LANES):
+        for other in range(0, EDGES, LANES):
             fresh = fresh & (key != shifted(load(keys, other)))
         found |= bits(fresh) << at
     return found
 
 
 @helper
-def _too_many(image: Any) -> int:
+def _most_flows(image: Any) -> int:
     """The flows that cost as much as serving a pack apart. It depends on a pack's registers."""
     return 2 * (PLAN - 1) // (1 + LANES // lanes_of(load_register(image, 0)))
 
@@ -104,7 +97,7 @@ def _survey_flows(
         low, high = low & low - 1, high & high - (low == 0)
         key = get(keys, place)
         rate = _rate(key, keys, rates)
-        is_first = lowest_bit(bits(rate > 0)) == place & LANES - 1
+        is_first = lowest_bit(bits(rate > 0)) == place & LANES - 1  # no edge weighs 0
         put(plan, 0, place)
         plan = address(plan, is_first)
         if diagonal:
@@ -125,72 +118,6 @@ def _serve_flows(
             source, target = address(u, channels[c]), address(out, channels[c])
             flux = serve_flow(key, rate, load(source, 0), source, target)
             store(totals, c * LANES, load(totals, c * LANES) + flux)
-
-
-@helper
-def _write_ends(weights: NDArray, corners: Any, x: int, stop: int, ends: Any) -> None:
-    """The ways from `x` to each edge's ends ahead and behind.
-
-    A dropped edge leads back to its own voxel, and one from beyond `stop` to the voxel x.
-    """
-    used, k = before(x, stop), 0
-    own = where(used, ramp(), 0)
-    for i in range(3):
-        for j in range(i + 1, 4):
-            has_ahead, has_behind = sides(load(plane(weights, k), x))
-            e = load(corners, i * LANES) - load(corners, j * LANES)
-            store(ends, k * LANES, where(used & has_ahead, own + e, own))
-            store(ends, _BEHIND + k * LANES, where(used & has_behind, own - e, own))
-            k += 1
-
-
-@helper
-def _four(ends: Any, at: int) -> Ends:
-    return get(ends, at), get(ends, at + 1), get(ends, at + 2), get(ends, at + 3)
-
-
-@helper
-def _scatter(out: Any, far: Ends, flux: Pack) -> None:
-    for lane in range(QUAD):
-        put(out, far[lane], get(out, far[lane]) + in_lane(flux, lane))
-
-
-@helper
-def _weigh_apart(rates: Any, ends: Any, size: int, out: Any) -> Pack:
-    for at in range(0, size, QUAD):
-        ahead, behind, rate = _four(ends, at), _four(ends, _BEHIND + at), load_quad(rates, at)
-        _scatter(out, ahead, rate)
-        _scatter(out, behind, rate)
-    total = full(out, 0)
-    for at in range(0, _EDGES, LANES):
-        weight = load(rates, at)  # a dropped edge has added to its own voxel: take that off
-        total += where(load(ends, at) == ramp(), -weight, weight)
-        total += where(load(ends, _BEHIND + at) == ramp(), -weight, weight)
-    return total
-
-
-@helper
-def _gather(u: Any, far: Ends) -> Pack:
-    return pack_of((get(u, far[0]), get(u, far[1]), get(u, far[2]), get(u, far[3])))
-
-
-@helper
-def _serve_apart(
-    rates: Any, ends: Any, size: int, channels: Channels, u: Any, out: Any, totals: Any
-) -> None:
-    """Terms go one after another, since the ends of one term share few lines of the cache."""
-    for term in range(0, size, LANES):
-        for lane in range(0, LANES, QUAD):
-            ahead, behind = _four(ends, term + lane), _four(ends, _BEHIND + term + lane)
-            rate = load_quad(rates, term + lane)
-            for c in range(len(channels)):
-                source, target = address(u, channels[c]), address(out, channels[c])
-                own, total = load_quad(source, lane), address(totals, c * LANES)
-                first = rate * (own - _gather(source, ahead))
-                second = rate * (own - _gather(source, behind))
-                _scatter(target, ahead, first)
-                _scatter(target, behind, second)
-                store(total, lane, load_quad(total, lane) + (first + second))
 
 
 @helper
@@ -239,11 +166,11 @@ def survey(
             write_keys(weights, corners, 3, x, stop, keys, LANES)
             put(plan, 0, _APART)
             low, high = _fresh(keys, 0), _fresh(keys, _HALF)
-            if count_bits(low) + count_bits(high) <= _too_many(out):
+            if count_bits(low) + count_bits(high) <= _most_flows(out):
                 total = _survey_flows(keys, rates, low, high, plan, diagonal, target)
             elif diagonal:
-                _write_ends(weights, corners, x, stop, ends)
-                total = _weigh_apart(rates, ends, len(weights) * LANES, target)
+                write_ends(weights, corners, x, stop, ends)
+                total = weigh_apart(rates, ends, len(weights) * LANES, target)
             if diagonal:
                 store_until(target, 0, load(target, 0) + total, stop - x)
             plan = address(plan, PLAN)
@@ -281,8 +208,8 @@ def exchange(
                 _fetch_front(target, channels[c] + lead, strides)
                 store(totals, c * LANES, full(out, 0))
             if get(plan, 0) == _APART:
-                _write_ends(weights, corners, x, stop, ends)
-                _serve_apart(rates, ends, size, channels, source, target, totals)
+                write_ends(weights, corners, x, stop, ends)
+                serve_apart(rates, ends, size, channels, source, target, totals)
             else:
                 write_keys(weights, corners, 3, x, stop, keys, LANES)
                 _serve_flows(keys, rates, plan, channels, source, target, totals)

@@ -240,7 +240,7 @@ def decompose(
     """Turn positive definite tensors into stencils, and set `reach` to the longest edges.
 
     `offsets` and `reach` are int8 and int32, or int32 and int64. Returns `stop` when done, or else
-    the first pack whose stencils are too long for these types, with its tensors untouched.
+    the first batch with stencils too long for these types, whose tensors are untouched.
     """
     d = len(shape)
     weights, corners, position, longest = _room(planes), _room(reach), local(ramp()), local(ramp())

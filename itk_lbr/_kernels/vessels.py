@@ -81,8 +81,5 @@ def keep_best(
         better = vesselness >= load_pair(best, x)
         store(best, x, maximum(vesselness, load_pair(best, x)))
         for k in range(len(tensors)):
-            store(
-                tensors[k],
-                x,
-                where(better, load_pair(hessian[k], x - start), load_pair(tensors[k], x)),
-            )
+            new, old = load_pair(hessian[k], x - start), load_pair(tensors[k], x)
+            store(tensors[k], x, where(better, new, old))

@@ -92,7 +92,7 @@ class Grid:
 
     @cached_property
     def chunks(self) -> list[Range]:
-        """Ranges of pixels that start on a pack."""
+        """Ranges of pixels that start on a pair of packs."""
         return split(self.size, task_pixels(self.shape))
 
     def slabs(self, pixels: int = 0) -> list[Range]:
