@@ -88,7 +88,7 @@ def _loader(lanes: Callable[[Any], int]) -> Any:
 
 
 load = _loader(lambda array: LANES)  # the pack that starts at an index
-# Packs of other widths. No result may depend on their width, which `lanes_of` tells.
+# Packs of other widths, which `lanes_of` tells. Only round-off may depend on those.
 load_quad = _loader(lambda array: QUAD)
 load_line = _loader(lambda array: _LINE_BITS // array.dtype.bitwidth)
 load_register = _loader(lambda array: _REGISTER_BITS // array.dtype.bitwidth)
