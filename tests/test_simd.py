@@ -39,7 +39,7 @@ def test_the_quick_compiler_does_the_work(monkeypatch):
         pytest.fail("Numba's own compiler was needed")
 
     doubling()(np.ones(16))  # Numba first compiles its runtime
-    monkeypatch.setattr(codegen.CPUCodeLibrary, "_optimize_final_module", refuse)
+    monkeypatch.setattr(codegen.CPUCodeLibrary, "_optimize_functions", refuse)
     doubling()(values := np.arange(16.0))
     assert values.tolist() == list(range(0, 32, 2))
 
