@@ -73,6 +73,26 @@ def test_linear_diffusion(time):
     assert rms(run(**FAST) - run()) < 0.003 * np.ptp(image)
 
 
+@pytest.mark.parametrize(("shape", "time"), [((121, 121), 100), ((51, 51, 51), 20)])
+def test_linear_diffusion_draws_no_halo_around_a_point(shape, time):
+    """The mean square would hardly see one. A Gaussian's logarithm curves down everywhere."""
+    point, centre = np.zeros(shape), tuple(n // 2 for n in shape)
+    point[centre] = 1
+    tensors = np.broadcast_to(np.eye(len(shape)), (*shape, len(shape), len(shape)))
+    profile = linear(point, tensors, max_diffusion_time=time, **FAST)[centre[:-1]]
+    seen = profile[profile > 0.01 * profile.max()]
+    assert len(seen) > 5 * np.sqrt(2 * time) and np.diff(np.log(seen), 2).max() < 0
+
+
+def test_twice_the_cycles_halve_the_difference_on_a_chessboard():
+    board = data.checkerboard() / 255
+    run = partial(
+        linear, board, np.broadcast_to(np.eye(2), (200, 200, 2, 2)), max_diffusion_time=80
+    )
+    six, twelve = (rms(run(number_of_cycles=n, **FAST) - run()) for n in (None, 12))
+    assert twelve < 0.55 * six
+
+
 def test_linear_diffusion_keeps_to_its_steps_and_gets_further_in_them():
     reports = []
     for scheme in "Explicit", "FastExplicit":

@@ -8,7 +8,9 @@ from .._parameters import count, non_negative
 from .base import Report, Reports
 from .stepping import Scheme, Stepping
 
-_CYCLES = 6  # each is a box filter, and so many come within 0.3% of a Gaussian's result
+# Each is a box filter, and six come close to a Gaussian. One cycle with weights fitted to exp(t L)
+# is as close in the mean square in two thirds of the steps, but draws a halo around a point.
+_CYCLES = 6
 
 
 @dataclass(frozen=True, kw_only=True)
