@@ -1,5 +1,6 @@
 """Pixel types, memory layouts, odd shapes, extreme values and masks."""
 
+import gc
 import multiprocessing
 import signal
 import threading
@@ -275,6 +276,7 @@ def test_ctrl_c_at_any_moment_leaves_nothing_behind():
     image, threads = blobs((300, 310)), threading.active_count()
     enhance(image)
     before = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    gc.disable()  # Python drops an interrupt that lands in one of the collector's callbacks
     try:
         for delay in np.linspace(1e-3, 2e-2, 100):
             with pytest.raises(KeyboardInterrupt):
@@ -282,6 +284,7 @@ def test_ctrl_c_at_any_moment_leaves_nothing_behind():
                 enhance(image, diffusion_time=1e4, threads=1)
             assert np.float32(1e-38) / np.float32(16) > 0
     finally:
+        gc.enable()
         signal.signal(signal.SIGALRM, before)
     assert threading.active_count() <= threads
 
