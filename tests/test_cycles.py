@@ -25,6 +25,10 @@ def ridges(n=128):
     return np.sin(0.6 * np.hypot(x + 200, y - 300 + 60 * np.sin(x / 90))) + 0.4 * noise
 
 
+def isotropic(image):
+    return np.broadcast_to(np.eye(image.ndim), (*image.shape, image.ndim, image.ndim))
+
+
 def executed(image, **settings):
     instance = itk_lbr.sitk.CoherenceEnhancingDiffusionFilter()
     for name, value in settings.items():
@@ -35,7 +39,7 @@ def executed(image, **settings):
 def test_a_cycle_along_a_line_is_a_box_filter():
     """So it is where dt is at the limit of stability (Grewenig et al., 2010)."""
     line, length = np.random.default_rng(0).random((1, 200)), 12
-    tensors, time = np.broadcast_to(np.eye(2), (1, 200, 2, 2)), length * (length + 1) / 6
+    tensors, time = isotropic(line), length * (length + 1) / 6
     result = linear(line, tensors, max_diffusion_time=0.9989 * time, number_of_cycles=1, **FAST)
     assert abs(result - ndimage.uniform_filter1d(line, 2 * length + 1)).max() < 0.01
 
@@ -78,18 +82,16 @@ def test_linear_diffusion_draws_no_halo_around_a_point(shape, time):
     """The mean square would hardly see one. A Gaussian's logarithm curves down everywhere."""
     point, centre = np.zeros(shape), tuple(n // 2 for n in shape)
     point[centre] = 1
-    tensors = np.broadcast_to(np.eye(len(shape)), (*shape, len(shape), len(shape)))
-    profile = linear(point, tensors, max_diffusion_time=time, **FAST)[centre[:-1]]
+    profile = linear(point, isotropic(point), max_diffusion_time=time, **FAST)[centre[:-1]]
     seen = profile[profile > 0.01 * profile.max()]
     assert len(seen) > 5 * np.sqrt(2 * time) and np.diff(np.log(seen), 2).max() < 0
 
 
 def test_twice_the_cycles_halve_the_difference_on_a_chessboard():
     board = data.checkerboard() / 255
-    run = partial(
-        linear, board, np.broadcast_to(np.eye(2), (200, 200, 2, 2)), max_diffusion_time=80
-    )
-    six, twelve = (rms(run(number_of_cycles=n, **FAST) - run()) for n in (None, 12))
+    run = partial(linear, board, isotropic(board), max_diffusion_time=80)
+    explicit = run()
+    six, twelve = (rms(run(number_of_cycles=n, **FAST) - explicit) for n in (None, 12))
     assert twelve < 0.55 * six
 
 
