@@ -2,7 +2,8 @@
 
 `links` is `Workspace.links`. A neighbour that is not linked counts as equal to the pixel itself.
 `scales` holds 1 / spacing for each axis. Kernels built on these read neighbours blindly and then
-discard them, which the margins of `Grid.planes` allow.
+discard them, which the margins of `Grid.planes` allow. Where `is_interior` holds, `links` may be
+None, which saves all its tests.
 """
 
 from numpy.typing import NDArray
@@ -11,24 +12,35 @@ from .._simd import LANES
 from .._simd.elementary import exp
 from .._simd.jit import helper, kernel
 from .._simd.memory import load, store
-from .._simd.packs import Pack, full, sqrt, where
+from .._simd.packs import Pack, bits, full, lanes_in, sqrt, where
 
 _RATIONAL, _EXPONENTIAL, _CHARBONNIER = range(3)  # as in `Diffusivity`
 
 
 @helper
-def linked(links: NDArray, x: int, axis: int, side: int) -> Pack:
+def linked(links: NDArray | None, x: int, axis: int, side: int) -> Pack:
     """Where pixels are joined to the next along `axis` (`side` 1) or the previous (`side` -1)."""
+    if links is None:
+        return lanes_in(-1)
     return load(links, x) & (1 << (2 * axis + (side < 0))) > 0
 
 
 @helper
-def neighbour(u: NDArray, links: NDArray, x: int, axis: int, stride: int, side: int) -> Pack:
+def is_interior(links: NDArray, x: int, strides: tuple[int, ...]) -> bool:
+    """Whether a pack has all its links, and so have the packs beside it along the leading axes."""
+    common = load(links, x)
+    for axis in range(len(strides) - 1):
+        common = common & load(links, x + strides[axis]) & load(links, x - strides[axis])
+    return not bits(common != (1 << 2 * len(strides)) - 1)
+
+
+@helper
+def neighbour(u: NDArray, links: NDArray | None, x: int, axis: int, stride: int, side: int) -> Pack:
     return where(linked(links, x, axis, side), load(u, x + side * stride), load(u, x))
 
 
 @helper
-def central(u: NDArray, links: NDArray, x: int, axis: int, stride: int) -> Pack:
+def central(u: NDArray, links: NDArray | None, x: int, axis: int, stride: int) -> Pack:
     """u(x + 1) - u(x - 1): twice the derivative, in pixels."""
     return neighbour(u, links, x, axis, stride, 1) - neighbour(u, links, x, axis, stride, -1)
 
