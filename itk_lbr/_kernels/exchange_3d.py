@@ -3,8 +3,9 @@
 A pack with few is served in flows (see `edges`), each across all six terms. Any other is served
 apart (see `scatter`).
 
-`survey` chooses, and writes each pack's *plan*: `_APART`, or for each flow the place of its key
-among the pack's keys, and then `_END`.
+`survey` chooses, and writes a list that has for each pack either `_APART`, or the number of its
+flows and then their keys. A pack in flows has no more use for its offsets. Their first six planes
+then hold each edge's *label*, which says what flow it is in, so that a step decodes nothing.
 """
 
 from typing import Any
@@ -29,9 +30,9 @@ from .._simd.memory import (
 from .._simd.packs import (
     Pack,
     bits,
+    convert,
     count_bits,
     full,
-    lanes_in,
     lanes_of,
     lowest_bit,
     ramp,
@@ -43,10 +44,27 @@ from .scatter import EDGES, Channels, serve_apart, weigh_apart, write_ends
 
 Box = tuple[int, int, int, int]
 
-PLAN = 28  # bytes for each pack
-_END, _APART = -1, -2
+_APART = -1
+_NO_FLOW = 1  # a key that no edge has
+_APART_COST = 54  # a flow costs 1 for each register of a pack, and 1 more
 _TYPICAL_REACH = 3
 _HALF = EDGES // 2  # edges that have a bit each in one integer
+
+
+def longest_list(box: Box) -> int:
+    return box[2] * -(-box[1] // LANES) * (_APART_COST // 2 + 2)
+
+
+@helper
+def _most_flows(image: Any) -> int:
+    """The flows that cost as much as serving a pack apart."""
+    return _APART_COST // (1 + LANES // lanes_of(load_register(image, 0)))
+
+
+@helper
+def _label(flow: int) -> int:
+    """Of a pack's flows 1, 2 and so on. No key is both negative and even."""
+    return -2 * flow
 
 
 @helper
@@ -56,11 +74,11 @@ def _write_rates(weights: NDArray, dt: float, x: int, stop: int, rates: Any) -> 
 
 
 @helper
-def _rate(key: int, keys: Any, rates: Any) -> Pack:
-    """The rates of a flow. No voxel has the same key twice."""
+def _rate(mark: int, marks: Any, rates: Any) -> Pack:
+    """The rates of the edges with that key or label. No voxel has two of them."""
     rate = full(rates, 0)
     for at in range(0, EDGES, LANES):
-        rate = where(load(keys, at) == key, load(rates, at), rate)
+        rate = where(load(marks, at) == mark, load(rates, at), rate)
     return rate
 
 
@@ -70,54 +88,54 @@ def _fresh(keys: Any, first: int) -> int:
     found = 0
     for at in range(0, _HALF, LANES):
         key = load(keys, first + at)
-        fresh = key != 0
         for other in range(0, EDGES, LANES):
-            fresh = fresh & (key != shifted(load(keys, other)))
-        found |= bits(fresh) << at
+            key = where(key == shifted(load(keys, other)), 0, key)
+        found |= bits(key != 0) << at
     return found
 
 
 @helper
-def _most_flows(image: Any) -> int:
-    """The flows that cost as much as serving a pack apart. It depends on a pack's registers."""
-    return 2 * (PLAN - 1) // (1 + LANES // lanes_of(load_register(image, 0)))
-
-
-@helper
-def _survey_flows(
-    keys: Any, rates: Any, low: int, high: int, plan: Any, diagonal: bool, out: Any
-) -> Pack:
-    """Plan a flow for each `_fresh` key, unless it has come back after a gap.
+def _sort(keys: Any, rates: Any, low: int, high: int, flows: Any, diagonal: bool, out: Any) -> Pack:
+    """List a flow for each key that is `_fresh` in the `low` or the `high` terms, and replace the
+    keys by labels.
 
     For the `diagonal`, weigh the far ends, and return the weights of the near ends.
     """
-    total = full(out, 0)
+    total, count = full(out, 0), 0
     while low | high:
         place = lowest_bit(low) if low else _HALF + lowest_bit(high)
-        low, high = low & low - 1, high & high - (low == 0)
+        high &= high - 1 if low == 0 else high  # n & (n - 1) is n without its lowest bit
+        low &= low - 1
         key = get(keys, place)
-        rate = _rate(key, keys, rates)
-        is_first = lowest_bit(bits(rate > 0)) == place & LANES - 1  # no edge weighs 0
-        put(plan, 0, place)
-        plan = address(plan, is_first)
+        is_labelled = (key < 0) & (key & 1 == 0)  # as it is when a key comes back after a gap
+        key = _NO_FLOW if is_labelled else key
         if diagonal:
-            total += weigh_flow(key, where(lanes_in(-is_first), rate, 0), out)
-    put(plan, 0, _END)
+            total += weigh_flow(key, _rate(key, keys, rates), out)
+        for at in range(0, EDGES, LANES):
+            store(keys, at, where(load(keys, at) == key, _label(count + 1), load(keys, at)))
+        put(flows, count + 1, key)
+        count += not is_labelled
+    put(flows, 0, count)
     return total
 
 
 @helper
 def _serve_flows(
-    keys: Any, rates: Any, plan: Any, channels: Channels, u: Any, out: Any, totals: Any
+    labels: Any, rates: Any, flows: Any, channels: Channels, u: Any, out: Any, totals: Any
 ) -> None:
     """Serve the far ends, and add the fluxes to them to each channel's pack of `totals`."""
-    while get(plan, 0) != _END:
-        key, plan = get(keys, get(plan, 0)), address(plan, 1)
-        rate = _rate(key, keys, rates)
+    for flow in range(1, get(flows, 0) + 1):
+        key, rate = get(flows, flow), _rate(_label(flow), labels, rates)
         for c in range(len(channels)):
             source, target = address(u, channels[c]), address(out, channels[c])
             flux = serve_flow(key, rate, load(source, 0), source, target)
             store(totals, c * LANES, load(totals, c * LANES) + flux)
+
+
+@helper
+def _next_pack(flows: Any) -> Any:
+    prefetch(flows, LOOK_AHEAD)
+    return address(flows, 1 + max(get(flows, 0), 0))
 
 
 @helper
@@ -147,14 +165,17 @@ def survey(
     offsets: NDArray,
     row: int,
     strides: tuple[int, ...],
-    plans: NDArray,
     box: Box,
+    flows: NDArray,
     diagonal: bool,
     out: NDArray,
-) -> None:
-    """Write the plans of a tile's `box`. For L's `diagonal`, add their edges' weights to `out`."""
+) -> int:
+    """Write the list of a tile's `box`, and return its length. It can be done only once.
+
+    For L's `diagonal`, add the weights of the tile's edges to `out`.
+    """
     corners, keys, ends, rates = local(ramp()), local(ramp()), local(ramp()), local(out)
-    (start, length, count, stride), plan = box, address(plans, 0)
+    (start, length, count, stride), end = box, 0
     for run in range(count):
         stop = start + run * stride + length
         for x in range(stop - length, stop, LANES):
@@ -164,16 +185,21 @@ def survey(
             flatten(offsets, x, strides, corners)
             _write_rates(weights, 1.0, x, stop, rates)
             write_keys(weights, corners, 3, x, stop, keys, LANES)
-            put(plan, 0, _APART)
             low, high = _fresh(keys, 0), _fresh(keys, _HALF)
             if count_bits(low) + count_bits(high) <= _most_flows(out):
-                total = _survey_flows(keys, rates, low, high, plan, diagonal, target)
-            elif diagonal:
-                write_ends(weights, corners, x, stop, ends)
-                total = weigh_apart(rates, ends, len(weights) * LANES, target)
+                total = _sort(keys, rates, low, high, address(flows, end), diagonal, target)
+                for k in range(len(weights)):
+                    store_until(plane(offsets, k), x, convert(load(keys, k * LANES), offsets), stop)
+                end += 1 + get(flows, end)
+            else:
+                put(flows, end, _APART)
+                end += 1
+                if diagonal:
+                    write_ends(weights, corners, x, stop, ends)
+                    total = weigh_apart(rates, ends, len(weights) * LANES, target)
             if diagonal:
                 store_until(target, 0, load(target, 0) + total, stop - x)
-            plan = address(plan, PLAN)
+    return end
 
 
 @kernel
@@ -182,8 +208,8 @@ def exchange(
     offsets: NDArray,
     row: int,
     strides: tuple[int, ...],
-    plans: NDArray,
     box: Box,
+    flows: NDArray,
     dt: float,
     channels: Channels,
     u: NDArray,
@@ -193,27 +219,28 @@ def exchange(
 
     `strides` are those of `u` and `out`, whose rows may be whole packs longer than `row` voxels.
     """
-    corners, keys, ends, rates = local(ramp()), local(ramp()), local(ramp()), local(out)
-    (start, length, count, stride), plan = box, address(plans, 0)
+    corners, labels, ends, rates = local(ramp()), local(ramp()), local(ramp()), local(out)
+    (start, length, count, stride), own_flows = box, address(flows, 0)
     size = len(weights) * LANES  # a constant would have LLVM unroll more than its registers hold
     for run in range(count):
         stop = start + run * stride + length
         for x in range(stop - length, stop, LANES):
             at, lead = _look_ahead(weights, offsets, row, strides[1], box, x, stop)
-            flatten(offsets, x, strides, corners)
             _write_rates(weights, dt, x, stop, rates)
             source, target, totals = address(u, at), address(out, at), local(out)
             for c in range(len(channels)):
                 _fetch_front(source, channels[c] + lead, strides)
                 _fetch_front(target, channels[c] + lead, strides)
                 store(totals, c * LANES, full(out, 0))
-            if get(plan, 0) == _APART:
+            if get(own_flows, 0) == _APART:
+                flatten(offsets, x, strides, corners)
                 write_ends(weights, corners, x, stop, ends)
                 serve_apart(rates, ends, size, channels, source, target, totals)
             else:
-                write_keys(weights, corners, 3, x, stop, keys, LANES)
-                _serve_flows(keys, rates, plan, channels, source, target, totals)
+                for k in range(6):
+                    store(labels, k * LANES, convert(load(plane(offsets, k), x), labels))
+                _serve_flows(labels, rates, own_flows, channels, source, target, totals)
             for c in range(len(channels)):
                 own = address(target, channels[c])
                 store_until(own, 0, load(own, 0) - load(totals, c * LANES), stop - x)
-            plan = address(plan, PLAN)
+            own_flows = _next_pack(own_flows)

@@ -33,13 +33,13 @@ class Stencils:
         self.tensors = tensors
         self._offsets = work.grid.planes(work.grid.ndim**2, np.int8)
         self.reach = (0,) * work.grid.ndim  # the longest edge along each axis
-        self._fluxes: dict[Grid, Fluxes] = {}  # by the layout of the images
+        self._fluxes: Fluxes | None = None
 
     def build(self, prepare: Callable[[int, int], object] | None = None) -> None:
         """`prepare(start, stop)` may finish the tensors of those pixels just before their turn."""
         work, grid = self._work, self._work.grid
         reaches: list[NDArray] = []
-        self._fluxes.clear()
+        self._fluxes = None
 
         def decompose(chunk: Range) -> Range:
             reach = np.zeros(grid.ndim, np.int32 if self._offsets.itemsize == 1 else np.int64)
@@ -76,14 +76,13 @@ class Stencils:
     ) -> None:
         """out = u + inertia (u - out) + dt L u, or L's diagonal if `u` is None.
 
-        Both are laid out as on `layout`: the grid, or its padded form.
+        Both are laid out as on `layout`: the grid, or its padded form, but the same since `build`.
         """
         work, target = self._work, layout.view(out)
         source = None if u is None else layout.view(u)
-        if layout not in self._fluxes:
-            kind = Fluxes2D if layout.ndim == 2 else Fluxes3D
-            self._fluxes[layout] = kind(work, self.tensors, self._offsets, layout)
-        fluxes = self._fluxes[layout]
+        kind = Fluxes2D if layout.ndim == 2 else Fluxes3D
+        fluxes = self._fluxes = self._fluxes or kind(work, self.tensors, self._offsets, layout)
+        assert fluxes.layout == layout
 
         def exchange(tile: tiles.Tile) -> None:
             if tile.prepares:
