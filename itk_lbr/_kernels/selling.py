@@ -121,8 +121,9 @@ def _first_simplex(corners: Any, like: Pack) -> tuple[Pack, ...]:
 
 def _reduce_2d(d: Any, corners: Any, axes: tuple[int, ...]) -> bool:
     a, b, c = _entries(d, 0, 1, 2)
-    w01, w02, w12 = -b, a + b, b + c
     p0, p1, _, p2 = _first_simplex(corners, a)
+    p1, w01 = where(b > 0, -p1, p1), abs(b)  # mirroring an axis saves a flip
+    w02, w12 = a - w01, c - w01
     for _ in range(_MAX_SWEEPS):
         limit = -_round_off(a) * minimum(minimum(a, c), w01 + w02 + w12)
         if not bits(minimum(minimum(w01, w02), w12) < limit):
@@ -141,10 +142,12 @@ def _reduce_2d(d: Any, corners: Any, axes: tuple[int, ...]) -> bool:
 
 def _reduce_3d(d: Any, corners: Any, axes: tuple[int, ...]) -> bool:
     (d00, d11, d22), (d01, d02, d12) = _entries(d, 0, 3, 5), _entries(d, 1, 2, 4)
-    w01, w02, w12 = -d01, -d02, -d12
-    w03, w13, w23 = d00 - w01 - w02, d11 - w01 - w12, d22 - w02 - w12
     least = minimum(minimum(d00, d11), d22)
     p0, p1, p2, p3 = _first_simplex(corners, least)
+    # Mirroring two axes makes two weights positive, which saves flips.
+    p1, w01, w12 = where(d01 > 0, -p1, p1), abs(d01), where(d01 > 0, d12, -d12)
+    p2, w02, w12 = where(d02 > 0, -p2, p2), abs(d02), where(d02 > 0, -w12, w12)
+    w03, w13, w23 = d00 - w01 - w02, d11 - w01 - w12, d22 - w02 - w12
     for _ in range(_MAX_SWEEPS):
         limit = -_round_off(least) * minimum(least, w01 + w02 + w03 + (w12 + w13 + w23))
         lowest = minimum(minimum(minimum(w01, w02), w03), minimum(minimum(w12, w13), w23))
