@@ -12,18 +12,31 @@ from numpy.typing import NDArray
 from .._simd import LANES
 from .._simd.elementary import exp, log
 from .._simd.jit import helper, kernel
-from .._simd.memory import address, get, load, load_pair, plane, stack_room, store, store_until
+from .._simd.memory import (
+    address,
+    get,
+    load,
+    load_pair,
+    load_wide,
+    local,
+    plane,
+    stack_room,
+    store,
+    store_until,
+)
 from .._simd.packs import Pack, full, lanes_of, maximum, minimum, sqrt
 from .eigen import analyse, compose, trace, width
 
 SIGNS, HIDDEN, OUTPUTS = 9, 16, 5  # the sizes of a stage's layers
-GROUP = 8  # outputs of a layer that are summed at once, in registers
 LEAST_RATIO = 0.004  # of a pixel's diffusivity to their sum; it keeps the stencils short
 NOISE_RANGE = 2.5  # of the logarithm of the noise's level over its mean, as far as it is fitted
 # The shares of the residual and of the smoothed residual that a stage may put back
 PUT_BACK, SMOOTH_PUT_BACK = (-0.5, 1.1), (-1.0, 2.0)
 
 _LARGEST_TRACE = 1e30  # keeps it finite in float32
+_GROUP = 4  # outputs of a hidden layer that are summed at once, in registers
+_SECOND = (SIGNS + 1) * HIDDEN  # where the later layers begin among the weights
+_LAST = _SECOND + (HIDDEN + 1) * HIDDEN
 _room = stack_room(2 * 2 * HIDDEN)
 
 
@@ -51,9 +64,9 @@ def compress(
 
 @helper
 def _sizes(u: NDArray, original: NDArray, smooth: Any, gain: float, x: int) -> tuple[Pack, Pack]:
-    precision = load_pair(plane(original, 1), x)
-    residual = load_pair(plane(original, 0), x) - load_pair(u, x)
-    return log(1 + abs(residual) * precision), log(1 + abs(load_pair(smooth, x)) * precision * gain)
+    precision = load_wide(plane(original, 1), x)
+    residual = load_wide(plane(original, 0), x) - load_wide(u, x)
+    return log(1 + abs(residual) * precision), log(1 + abs(load_wide(smooth, x)) * precision * gain)
 
 
 @kernel
@@ -68,19 +81,24 @@ def residual_sizes(
 
 
 @helper
-def _layer(weights: Any, inputs: Any, count: int, outputs: Any, size: int, floor: Pack) -> None:
+def _layer(
+    weights: Any, inputs: Any, count: int, outputs: Any, size: int, group: int, floor: float
+) -> None:
     """`weights` has a row of `size` for each of `count` inputs, and then the offsets."""
-    lanes = lanes_of(floor)
-    for j in range(0, size, GROUP):
-        w, zero = address(weights, count * size + j), full(floor, 0)
-        a, b, c, d = zero + get(w, 0), zero + get(w, 1), zero + get(w, 2), zero + get(w, 3)
-        e, f, g, h = zero + get(w, 4), zero + get(w, 5), zero + get(w, 6), zero + get(w, 7)
-        for i in range(count):
-            w, x = address(weights, i * size + j), load_pair(inputs, i * lanes)
-            a, b, c, d = a + x * get(w, 0), b + x * get(w, 1), c + x * get(w, 2), d + x * get(w, 3)
-            e, f, g, h = e + x * get(w, 4), f + x * get(w, 5), g + x * get(w, 6), h + x * get(w, 7)
-        for k, value in enumerate((a, b, c, d, e, f, g, h)):
-            store(outputs, (j + k) * lanes, maximum(value, floor))
+    lanes, sums, zero = width(inputs), local(inputs), full(load_pair(inputs, 0), 0)
+    pair = lanes_of(zero)
+    for lane in range(0, lanes, pair):
+        for first in range(0, size, group):
+            for j in range(group):
+                store(sums, j * pair, zero + get(weights, count * size + first + j))
+            for i in range(count):
+                x, row = load_pair(inputs, i * lanes + lane), address(weights, i * size + first)
+                for j in range(group):
+                    store(sums, j * pair, load_pair(sums, j * pair) + x * get(row, j))
+            for j in range(group):
+                store(
+                    outputs, (first + j) * lanes + lane, maximum(load_pair(sums, j * pair), floor)
+                )
 
 
 @helper
@@ -104,43 +122,37 @@ def steer(
     """Turn structure into diffusion tensors, and put a share of the residual back into `u`.
 
     `hints` are the share of steep pixels, the smoothed residual and that one's mean size. `size` is
-    the residual's. `weights` holds the three layers, the last widened to a `GROUP`.
+    the residual's. `weights` holds the three layers.
     """
     (sigma, residual_gain), lanes = settings, width(tensors)
     for x in range(start, stop, lanes):
         (low, middle, high), frame = analyse(tensors, x, axes)
         low, middle = log(1 + maximum(low, 0)), log(1 + maximum(middle, 0))
         high = log(1 + maximum(high, 0))
-        level = -log(sigma * load_pair(plane(original, 1), x))
+        level = -log(sigma * load_wide(plane(original, 1), x))
         level = minimum(maximum(level, -NOISE_RANGE), NOISE_RANGE)
         own, smoothed = _sizes(u, original, plane(hints, 1), residual_gain, x)
-        around = load_pair(size, x), load_pair(plane(hints, 2), x)
-        signs = low, middle, high, load_pair(hints, x), level, own, smoothed, around[0], around[1]
+        around = load_wide(size, x), load_wide(plane(hints, 2), x)
+        signs = low, middle, high, load_wide(hints, x), level, own, smoothed, around[0], around[1]
 
-        inputs = _room(u)
-        outputs, layer, count = address(inputs, HIDDEN * lanes), address(weights, 0), SIGNS
+        scores = _room(u)
+        hidden = address(scores, HIDDEN * lanes)
         for k, sign in enumerate(signs):
-            store(inputs, k * lanes, sign)
-        for hidden in True, True, False:
-            wide = HIDDEN if hidden else GROUP
-            _layer(layer, inputs, count, outputs, wide, full(low, 0.0 if hidden else -1e4))
-            inputs, outputs, layer, count = (
-                outputs,
-                inputs,
-                address(layer, (count + 1) * wide),
-                wide,
-            )
+            store(hidden, k * lanes, sign)
+        _layer(address(weights, 0), hidden, SIGNS, scores, HIDDEN, _GROUP, 0.0)
+        _layer(address(weights, _SECOND), scores, HIDDEN, hidden, HIDDEN, _GROUP, 0.0)
+        _layer(address(weights, _LAST), hidden, HIDDEN, scores, OUTPUTS, OUTPUTS, -1e4)
 
-        now = load_pair(u, x)
-        residual = load_pair(plane(original, 0), x) - now
-        now += _between(PUT_BACK, load_pair(inputs, 3 * lanes)) * residual
-        share = _between(SMOOTH_PUT_BACK, load_pair(inputs, 4 * lanes))
-        store(u, x, now + share * load_pair(plane(hints, 1), x))
+        now = load_wide(u, x)
+        residual = load_wide(plane(original, 0), x) - now
+        now += _between(PUT_BACK, load_wide(scores, 3 * lanes)) * residual
+        share = _between(SMOOTH_PUT_BACK, load_wide(scores, 4 * lanes))
+        store(u, x, now + share * load_wide(plane(hints, 1), x))
 
         # Diffusivities differ only as far as the eigenvalues do: no direction, even smoothing.
-        first = load_pair(inputs, 0)
-        second = first - load_pair(inputs, lanes) * (middle - low)
-        third = second - load_pair(inputs, 2 * lanes) * (high - middle)
+        first = load_wide(scores, 0)
+        second = first - load_wide(scores, lanes) * (middle - low)
+        third = second - load_wide(scores, 2 * lanes) * (high - middle)
         first, second = _between((0.0, 1.0), first), _between((0.0, 1.0), second)
         third = _between((0.0, 1.0), third)
         floor = LEAST_RATIO * ((len(axes) - 2) * first + second + third)

@@ -3,7 +3,7 @@
 Tensor planes hold the upper triangle by rows: 00 01 11, or 00 01 02 11 12 22. Eigenvalues come
 in increasing order. Their errors are a few roundings of the largest entry, repeated ones included.
 
-Each operation waits for the one before, so the packs are those of `load_pair`: `width` pixels.
+Each operation waits for the one before, so the packs are those of `load_wide`: `width` pixels.
 """
 
 from typing import Any
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._simd.elementary import binade, polynomial
 from .._simd.jit import helper, helper_chosen_by
-from .._simd.memory import load, load_pair, plane, store
+from .._simd.memory import load, load_wide, plane, store
 from .._simd.packs import Pack, by_precision, full, lanes_of, maximum, sqrt, where
 
 Vector = tuple[Pack, ...]
@@ -33,7 +33,7 @@ def least_ratio(like: Pack) -> float:
 
 @helper
 def width(tensors: NDArray) -> int:
-    return lanes_of(load_pair(tensors, 0))
+    return lanes_of(load_wide(tensors, 0))
 
 
 @helper
@@ -99,9 +99,9 @@ def _isolated(a: Pack, b: Pack, c: Pack, d: Pack, e: Pack, f: Pack) -> tuple[Pac
 
 def _analyse_2d(tensors: NDArray, x: int, axes: tuple[int, ...]) -> tuple[Vector, Any]:
     a, b, c = (
-        load_pair(plane(tensors, 0), x),
-        load_pair(plane(tensors, 1), x),
-        load_pair(plane(tensors, 2), x),
+        load_wide(plane(tensors, 0), x),
+        load_wide(plane(tensors, 1), x),
+        load_wide(plane(tensors, 2), x),
     )
     mean, a = 0.5 * (a + c), 0.5 * (a - c)
     unit, inverse = binade(maximum(abs(a), abs(b)))
@@ -112,14 +112,14 @@ def _analyse_2d(tensors: NDArray, x: int, axes: tuple[int, ...]) -> tuple[Vector
 
 def _analyse_3d(tensors: NDArray, x: int, axes: tuple[int, ...]) -> tuple[Vector, Any]:
     a, b, c = (
-        load_pair(plane(tensors, 0), x),
-        load_pair(plane(tensors, 1), x),
-        load_pair(plane(tensors, 2), x),
+        load_wide(plane(tensors, 0), x),
+        load_wide(plane(tensors, 1), x),
+        load_wide(plane(tensors, 2), x),
     )
     d, e, f = (
-        load_pair(plane(tensors, 3), x),
-        load_pair(plane(tensors, 4), x),
-        load_pair(plane(tensors, 5), x),
+        load_wide(plane(tensors, 3), x),
+        load_wide(plane(tensors, 4), x),
+        load_wide(plane(tensors, 5), x),
     )
     mean = (a + d + f) * (1 / 3)
     a, d = ((a - d) + (a - f)) * (1 / 3), ((d - a) + (d - f)) * (1 / 3)

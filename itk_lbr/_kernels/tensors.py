@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from .._simd import LANES
 from .._simd.elementary import exp, power
 from .._simd.jit import helper, kernel
-from .._simd.memory import before, load, load_pair, plane, store, store_until
+from .._simd.memory import before, load, load_wide, plane, store, store_until
 from .._simd.packs import Pack, bits, full, largest, lowest_bit, maximum, total, where
 from .eigen import analyse, compose, least_ratio, trace, width
 
@@ -102,9 +102,9 @@ def replace_eigenvalues(
     for x in range(start, stop, width(tensors)):
         at = x - start
         new = (
-            load_pair(plane(values, 0), at),
-            load_pair(plane(values, d - 2), at),
-            load_pair(plane(values, d - 1), at),
+            load_wide(plane(values, 0), at),
+            load_wide(plane(values, d - 2), at),
+            load_wide(plane(values, d - 1), at),
         )
         compose(tensors, x, new, analyse(tensors, x, axes)[1])
 
@@ -125,7 +125,7 @@ def make_definite(
         lift = maximum(least_ratio(high) * (abs(high) + abs(low)) - low, 0)
         k = 0
         for row in range(len(axes), 0, -1):
-            store(plane(tensors, k), x, load_pair(plane(tensors, k), x) + lift)
+            store(plane(tensors, k), x, load_wide(plane(tensors, k), x) + lift)
             k += row
     return -1
 

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from .._simd import LANES
 from .._simd.elementary import exp, power
 from .._simd.jit import helper, kernel
-from .._simd.memory import load, load_pair, store
+from .._simd.memory import load, load_wide, store
 from .._simd.packs import Pack, full, largest, maximum, where
 from .differences import central, linked, neighbour
 from .eigen import analyse, compose, width
@@ -78,8 +78,8 @@ def keep_best(
         weight = power(vesselness, 1 / sensitivity)
         across, along = 1 + (epsilon - 1) * weight, 1 + (omega - 1) * weight
         compose(hessian, x - start, (across, across, along), frame)
-        better = vesselness >= load_pair(best, x)
-        store(best, x, maximum(vesselness, load_pair(best, x)))
+        better = vesselness >= load_wide(best, x)
+        store(best, x, maximum(vesselness, load_wide(best, x)))
         for k in range(len(tensors)):
-            new, old = load_pair(hessian[k], x - start), load_pair(tensors[k], x)
+            new, old = load_wide(hessian[k], x - start), load_wide(tensors[k], x)
             store(tensors[k], x, where(better, new, old))

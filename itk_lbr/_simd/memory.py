@@ -23,7 +23,7 @@ def _has(feature: str) -> bool:
 QUAD = 4  # values that every vector unit shuffles cheaply
 # NEON's registers are half as wide as AVX's, and twice as many.
 _REGISTER_BITS = 512 if _has("avx512f") else 256
-_PAIR_BITS = 1024 if _has("avx512f") else 256
+_WIDE_BITS = 1024
 _LINE_BITS = 512  # of the cache
 _INDEX = types.int64
 
@@ -92,8 +92,9 @@ load = _loader(lambda array: LANES)  # the pack that starts at an index
 load_quad = _loader(lambda array: QUAD)
 load_line = _loader(lambda array: _LINE_BITS // array.dtype.bitwidth)
 load_register = _loader(lambda array: _REGISTER_BITS // array.dtype.bitwidth)
-# Two registers if there are 32, for a loop that would otherwise wait for its own results
-load_pair = _loader(lambda array: _PAIR_BITS // array.dtype.bitwidth)
+# For loops that would otherwise wait for their own results
+load_pair = _loader(lambda array: 2 * _REGISTER_BITS // array.dtype.bitwidth)
+load_wide = _loader(lambda array: _WIDE_BITS // array.dtype.bitwidth)
 
 
 @intrinsic

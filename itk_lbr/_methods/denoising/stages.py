@@ -134,7 +134,6 @@ def _weights(layers: _fitted.Layers, stage: int, offsets: tuple[NDArray, NDArray
     first, second, last = (layers[f"{name} {stage}"].copy() for name in ("first", "second", "last"))
     first[-1] += offsets[0]
     last[-1] += offsets[1]
-    last = np.pad(last, [(0, 0), (0, kernels.denoising.GROUP - last.shape[1])])
     return np.concatenate([first, second, last], axis=None)
 
 
