@@ -11,7 +11,7 @@ from pathlib import Path
 
 from itk_lbr._numerics.threads import default_threads
 
-from . import command, out_of_core, quality, schemes, speed, stages
+from . import command, many_cores, out_of_core, quality, schemes, speed, stages
 
 PAGE = Path(__file__).parents[1] / "docs/performance.md"
 
@@ -40,7 +40,7 @@ SECTIONS = ON_THE_PAGE | {
     "others": speed.against_other_libraries,
     "scaling": speed.scaling,
     "stages": stages.by_stage,
-    "serial": stages.serial_share,
+    "serial": many_cores.speed_up,
     "implicit": schemes.semi_implicit,
     "psnr": quality.psnr,
     "family": quality.family,

@@ -1,7 +1,6 @@
-"""Where the time goes, and how much of it could be shared among many cores."""
+"""Where the time goes."""
 
 import collections
-import heapq
 import time
 from functools import partial
 from unittest import mock
@@ -16,7 +15,7 @@ from itk_lbr._numerics.structure import Traces
 from itk_lbr._numerics.threads import Pool
 
 from .measure import best_of, header, row, seconds
-from .workloads import BLOBS, RIDGES, blobs, ridges
+from .workloads import BLOBS, blobs
 
 # What each stage must read and write per voxel, in bytes, for 3D float32
 STAGES = {
@@ -73,47 +72,3 @@ def by_stage():
             traffic,
             each * bandwidth / traffic,
         )
-
-
-def _makespan(durations, after, cores):
-    free, ends = [0.0] * cores, []
-    for k, duration in enumerate(durations):
-        start = max([heapq.heappop(free), *(ends[j] for j in (after[k] if after else ()))])
-        ends.append(start + duration)
-        heapq.heappush(free, ends[-1])
-    return max(ends, default=0)
-
-
-def _tasks_on_one_thread(image, settings, cores):
-    """The seconds of a run, and each stage's tasks in their order for `cores` threads."""
-    real, stages = Pool.map, []
-
-    def recording(_, function, tasks, after=None, **options):
-        durations = []
-
-        def timed(task):
-            start = time.perf_counter()
-            result = function(task)
-            durations.append(time.perf_counter() - start)
-            return result
-
-        stages.append((durations, after))
-        return real(single, timed, tasks, after, **options)
-
-    with Pool(1) as single, mock.patch.object(Pool, "map", recording):
-        return seconds(partial(enhance, image, threads=cores, **settings)), stages
-
-
-def serial_share():
-    """Times every task on one thread, then replays their order on 32. Memory is not modelled."""
-    header("workload", "outside parallel tasks, %", "speed-up that the tasks allow on 32 cores")
-    for name, image, settings in (
-        ("ridges", ridges(), RIDGES),
-        ("ridges, 4096²", ridges((4096, 4096)), RIDGES),
-        ("blobs", blobs(), BLOBS),
-        ("blobs, 256³", blobs((256,) * 3), BLOBS),
-    ):
-        runs = (_tasks_on_one_thread(image, settings, 32) for _ in range(4))
-        total, stages = min(runs, key=lambda run: run[0])
-        serial = total - sum(sum(durations) for durations, _ in stages)
-        row(name, 100 * serial / total, total / (serial + sum(_makespan(*s, 32) for s in stages)))

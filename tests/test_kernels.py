@@ -203,15 +203,18 @@ def test_long_offsets_never_wrap_around(d, length):
     threads=st.sampled_from([1, 2, 32]),
 )
 def test_tiles_that_may_run_together_touch_different_rows(shape, row, reach, threads):
-    order, after = tiles.schedule((*shape, row), (*reach, 0), threads)
+    order, after = tiles.schedule((*shape, row), (*reach, 0), threads, row)
     (last_writer, last_visitor), earlier, owners = (
         np.full((2, *shape), -1),
         [],
         np.zeros(shape, int),
     )
+
+    def rows_of(start, length, count, _):
+        return start // row + np.arange(count)[:, None] * shape[1] + np.arange(length // row)
+
     for k, tile in enumerate(order):
-        start, length, count, _ = tile.box
-        rows = start // row + np.arange(count)[:, None] * shape[1] + np.arange(length // row)
+        rows = rows_of(*tile.box)
         owners.ravel()[rows] += 1
         corners = zip(np.unravel_index(rows, shape), reach, strict=True)
         zone = np.zeros(shape, bool)
@@ -219,9 +222,10 @@ def test_tiles_that_may_run_together_touch_different_rows(shape, row, reach, thr
         spill = ndimage.binary_dilation(zone.ravel(), iterations=-(-15 // row)).reshape(shape)
         earlier.append({k}.union(*(earlier[j] for j in after[k])))
         if tile.prepares:
-            assert (last_writer[tile.prepares] == -1).all()
-            assert set(last_visitor[tile.prepares].ravel()) <= {-1, *earlier[k]}
-            last_writer[tile.prepares] = last_visitor[tile.prepares] = k
+            prepared = np.unravel_index(rows_of(*tile.prepares), shape)
+            assert (last_writer[prepared] == -1).all()
+            assert set(last_visitor[prepared].ravel()) <= {-1, *earlier[k]}
+            last_writer[prepared] = last_visitor[prepared] = k
         assert set(last_writer[zone]) <= earlier[k]
         assert set(last_visitor[spill]) <= {-1, *earlier[k]}  # it rewrites what it finds there
         last_writer[zone] = last_visitor[spill] = k
@@ -231,7 +235,7 @@ def test_tiles_that_may_run_together_touch_different_rows(shape, row, reach, thr
 @pytest.mark.parametrize("shape", [(2000, 900), (200, 40, 500), (10, 900, 400), (300, 300, 300)])
 def test_neighbouring_tiles_keep_their_order_for_any_number_of_threads(shape):
     def precedences(threads):
-        order, after = tiles.schedule(shape, (4,) * len(shape), threads)
+        order, after = tiles.schedule(shape, (4,) * len(shape), threads, shape[-1])
         return {(order[j].box, tile.box) for k, tile in enumerate(order) for j in after[k]}
 
     assert len(precedences(1)) > 10

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -39,22 +40,22 @@ class Levels:
     def spanning(cls, parts: list["Levels"]) -> "Levels":
         return cls(np.min([p.low for p in parts], 0), np.max([p.high for p in parts], 0))
 
-    @property
+    @cached_property
     def _bounds(self) -> tuple[NDArray, NDArray]:
         empty = self.low > self.high
         return np.where(empty, 0, self.low), np.where(empty, 0, self.high)
 
-    @property
+    @cached_property
     def offset(self) -> NDArray:
         # The difference of two floats within a factor of 2 is exact.
         low, high = self._bounds
         return np.where(high / 2 <= low, low, np.where(low / 2 >= high, high, 0))
 
-    @property
+    @cached_property
     def unit(self) -> float:
         return power_of_two_above(float(np.abs(self._bounds - self.offset).max()), self.low.dtype)
 
-    @property
+    @cached_property
     def extent(self) -> float:
         low, high = self._bounds
         return float((high / self.unit - low / self.unit).max())

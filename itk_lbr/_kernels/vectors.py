@@ -4,7 +4,7 @@ from numpy.typing import NDArray
 
 from .._simd import LANES
 from .._simd.jit import kernel
-from .._simd.memory import before, load, plane, store, store_until
+from .._simd.memory import before, load, plane, put, store, store_until
 from .._simd.packs import full, total, where
 
 
@@ -31,7 +31,7 @@ def combine(p: float, a: NDArray, q: float, b: NDArray, start: int, stop: int) -
 
 @kernel
 def extrapolate(inertia: float, now: NDArray, past: NDArray, box: tuple[int, ...]) -> None:
-    """past = now + inertia (now - past), in a `tiles.Box`."""
+    """past = now + inertia (now - past), in a `tiles.Box`. Without inertia, `past` may be unset."""
     start, length, count, stride = box
     for c in range(len(now)):
         source, target = plane(now, c), plane(past, c)
@@ -39,4 +39,15 @@ def extrapolate(inertia: float, now: NDArray, past: NDArray, box: tuple[int, ...
             stop = start + run * stride + length
             for x in range(stop - length, stop, LANES):
                 value = load(source, x)
-                store_until(target, x, value + inertia * (value - load(target, x)), stop)
+                if inertia:
+                    value += inertia * (value - load(target, x))
+                store_until(target, x, value, stop)
+
+
+@kernel
+def clear(values: NDArray, box: tuple[int, ...]) -> None:
+    """Zero a `tiles.Box` of one plane."""
+    start, length, count, stride = box
+    for run in range(count):
+        for x in range(start + run * stride, start + run * stride + length):
+            put(values, x, 0)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .. import _kernels as kernels
 from .._numerics import gaussians
-from .._numerics.grid import Grid, task_pixels
+from .._numerics.grid import TASK_PIXELS, Grid
 from .._numerics.workspace import Workspace
 from .._parameters import count, flag, non_negative, positive
 from . import advice
@@ -59,7 +59,7 @@ class VesselEnhancing(NonLinear):
         grid, links, share = work.grid, work.links, work.grid.planes(1)
 
         def measure(image: NDArray, factor: float, start: int, stop: int) -> float:
-            hessians = work.scratch("hessians", grid.tensor_size, task_pixels(grid.shape))
+            hessians = work.scratch("hessians", grid.tensor_size, TASK_PIXELS)
             norm = kernels.vessels.hessians(
                 image, links, grid.strides, grid.inverse_spacing, factor, hessians, start, stop
             )

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from .. import _kernels as kernels
 from .._simd import LANES
-from .grid import Grid, Range, split, task_pixels
+from .grid import TASK_PIXELS, Grid, Range, split
 from .workspace import Workspace
 
 # Deriche's fit with Farnebäck and Westin's constants. With x = |k| / scale, the response is the
@@ -30,6 +30,9 @@ _DERIVATIVE = (complex(-0.6724, 3.4327), complex(0.6724, -0.6100))
 _SMALLEST_SCALE, _LARGEST_SCALE = 0.02, 1e9
 
 _STRIP_VALUES, _TASK_VALUES = 2**15, 2**17
+
+# From planes and a first pixel, to planes and a first pixel, for a slab of some thickness
+_SlabFilter = Callable[[NDArray, int, NDArray, int, int], None]
 
 
 @lru_cache(256)
@@ -75,28 +78,27 @@ def _strip_width(n: int, columns: int) -> int:
 
 def _strip_scratch(work: Workspace, n: int, width: int) -> NDArray:
     """Room for a strip of `n` rows, and for the four values that each column's recursion keeps."""
-    return work.scratch("strip", 1, (n + 4) * width)[0]
+    return work.scratch("strip", 1, (n + 4) * width)
 
 
-def _filter_slab(
-    work: Workspace,
-    source: tuple[NDArray, int],
-    target: tuple[NDArray, int],
-    thickness: int,
-    axis: int,
-    terms: NDArray,
-) -> None:
-    """Filter a slab along a later axis. `source` and `target` are planes and a first pixel."""
-    shape = (thickness, *work.grid.shape[1:])
-    n = shape[axis]
-    if axis == len(shape) - 1:
-        scratch = work.scratch("rows", 1, 2 * max(n, LANES) * LANES)[0]
-        kernels.gaussian.filter_rows(*source, *target, (math.prod(shape[:-1]), n), terms, scratch)
-    else:
-        width = LANES if n * shape[2] <= _STRIP_VALUES else _strip_width(n, shape[2])
-        scratch = _strip_scratch(work, n, width)
-        columns = 0, shape[2], width
-        kernels.gaussian.filter_columns(*source, *target, shape, columns, terms, scratch)
+def _slab_filter(work: Workspace, scale: float, axis: int, derivative: bool = False) -> _SlabFilter:
+    """Along an axis after the first."""
+    shape, terms = work.grid.shape, _terms(work, scale, axis, derivative)
+    n, row = shape[axis], shape[-1]
+    rows, room = math.prod(shape[1:-1]), 2 * max(n, LANES) * LANES
+    width = LANES if n * row <= _STRIP_VALUES else _strip_width(n, row)
+
+    def along_rows(source: NDArray, at: int, target: NDArray, to: int, thickness: int) -> None:
+        scratch = work.scratch("rows", 1, room)
+        kernels.gaussian.filter_rows(source, at, target, to, (thickness * rows, n), terms, scratch)
+
+    def along_columns(source: NDArray, at: int, target: NDArray, to: int, thickness: int) -> None:
+        block, scratch = (thickness, n, row), _strip_scratch(work, n, width)
+        kernels.gaussian.filter_columns(
+            source, at, target, to, block, (0, row, width), terms, scratch
+        )
+
+    return along_rows if axis == len(shape) - 1 else along_columns
 
 
 def smooth_first_axis(work: Workspace, planes: NDArray, scale: float) -> None:
@@ -109,28 +111,36 @@ def _filter_first_axis(
     n, columns = work.grid.shape[0], work.grid.strides[0]
     width = _strip_width(n, columns)
 
-    def filter_strips(task: tuple[int, Range]) -> None:
-        plane, strips = slice(task[0], task[0] + 1), (*task[1], width)
-        scratch = _strip_scratch(work, n, width)
-        for target, terms in targets:
+    def filter_strips(task: tuple[list[tuple[NDArray, NDArray, NDArray]], Range]) -> None:
+        (filters, (start, stop)), scratch = task, _strip_scratch(work, n, width)
+        for given, target, terms in filters:
             kernels.gaussian.filter_columns(
-                source[plane], 0, target[plane], 0, (1, n, columns), strips, terms, scratch
+                given, 0, target, 0, (1, n, columns), (start, stop, width), terms, scratch
             )
 
+    by_plane = [
+        [(source[k : k + 1], target[k : k + 1], terms) for target, terms in targets]
+        for k in range(len(source))
+    ]
     groups = split(columns, max(_TASK_VALUES // (n * width), 1) * width)
-    work.pool.map(filter_strips, list(itertools.product(range(len(source)), groups)))
+    work.pool.map(filter_strips, list(itertools.product(by_plane, groups)))
 
 
-def smooth_slab(work: Workspace, planes: NDArray, slab: Range, scale: float) -> None:
-    """Smooth one slab in place along every axis but the first."""
-    block = planes, slab[0] * work.grid.strides[0]
-    for axis in range(1, work.grid.ndim):
-        _filter_slab(work, block, block, slab[1] - slab[0], axis, _terms(work, scale, axis, False))
+def slab_smoother(work: Workspace, planes: NDArray, scale: float) -> Callable[[Range], None]:
+    """A function that smooths one slab in place, along every axis but the first."""
+    filters = [_slab_filter(work, scale, axis) for axis in range(1, work.grid.ndim)]
+    stride = work.grid.strides[0]
+
+    def smooth_slab(slab: Range) -> None:
+        for along in filters:
+            along(planes, slab[0] * stride, planes, slab[0] * stride, slab[1] - slab[0])
+
+    return smooth_slab
 
 
 def smooth(work: Workspace, planes: NDArray, scale: float) -> None:
     """Smooth in place along every axis."""
-    work.pool.map(lambda slab: smooth_slab(work, planes, slab, scale), work.grid.slabs())
+    work.pool.map(slab_smoother(work, planes, scale), work.grid.slabs())
     smooth_first_axis(work, planes, scale)
 
 
@@ -188,16 +198,19 @@ def each_gradient_slab(
         [(derived, _terms(work, scale, 0, True)), (work.spare, _terms(work, scale, 0, False))],
     )
 
+    axes, stride = range(grid.ndim), grid.strides[0]
+    sources = [derived, *[work.spare] * (grid.ndim - 1)]
+    filters = [[_slab_filter(work, scale, axis, axis == i) for axis in axes[1:]] for i in axes]
+
     def finish(slab: Range) -> None:
         thickness = slab[1] - slab[0]
-        gradient = work.scratch("gradient", grid.ndim * channels, thickness * grid.strides[0])
-        for i in range(grid.ndim):
-            source = work.spare if i else derived, slab[0] * grid.strides[0]
-            target = gradient[i * channels : (i + 1) * channels], 0
-            for axis in range(1, grid.ndim):
-                terms = _terms(work, scale, axis, axis == i)
-                _filter_slab(work, source, target, thickness, axis, terms)
-                source = target
+        gradient = work.scratch("gradient", len(axes) * channels, thickness * stride)
+        for i in axes:
+            source, at = sources[i], slab[0] * stride
+            target = gradient[i * channels : (i + 1) * channels]
+            for along in filters[i]:
+                along(source, at, target, 0, thickness)
+                source, at = target, 0
         use(gradient, slab)
 
-    work.pool.map(finish, grid.slabs(max(task_pixels(grid.shape) // channels, 1)))
+    work.pool.map(finish, grid.slabs(max(TASK_PIXELS // channels, 1)))

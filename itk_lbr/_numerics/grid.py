@@ -12,16 +12,12 @@ from .._simd import LANES
 Range = tuple[int, int]
 
 TASK_PIXELS = 2**16  # enough to hide the cost of a call, few enough to stay in cache
+QUICK_TASK_PIXELS = 2**17  # for a pass that does little more than copy
 _CACHE_LINE, _PAGE = 64, 4096
 
 
 def split(total: int, step: int) -> list[Range]:
     return [(start, min(start + step, total)) for start in range(0, total, step)]
-
-
-def task_pixels(shape: tuple[int, ...]) -> int:
-    """A pixel is quicker than a voxel, so 2D images take larger tasks if they still have enough."""
-    return TASK_PIXELS * (2 if len(shape) == 2 and math.prod(shape) >= 12 * TASK_PIXELS else 1)
 
 
 def allocate(
@@ -79,7 +75,7 @@ class Grid:
         """1 / spacing, and 0 along an axis with no neighbours."""
         return tuple((n > 1) / h for n, h in zip(self.shape, self.spacing, strict=True))
 
-    @property
+    @cached_property
     def padded(self) -> "Grid":
         """A volume with a pack more in each row if its rows are whole pages, and else this grid.
 
@@ -93,11 +89,11 @@ class Grid:
     @cached_property
     def chunks(self) -> list[Range]:
         """Ranges of pixels that start on a pair of packs."""
-        return split(self.size, task_pixels(self.shape))
+        return split(self.size, TASK_PIXELS)
 
-    def slabs(self, pixels: int = 0) -> list[Range]:
-        """Ranges of the first axis: about `pixels` or a task each, in whole packs if possible."""
-        rows, pixels = self.strides[0] // self.shape[-1], pixels or task_pixels(self.shape)
+    def slabs(self, pixels: int = QUICK_TASK_PIXELS) -> list[Range]:
+        """Ranges of the first axis: about `pixels` each, in whole packs if possible."""
+        rows = self.strides[0] // self.shape[-1]
         group = -(-LANES // rows)
         return split(self.shape[0], max(pixels // self.strides[0] // group, 1) * group)
 

@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -78,26 +79,23 @@ class Stencils:
 
         Both are laid out as on `layout`: the grid, or its padded form, but the same since `build`.
         """
-        work, target = self._work, layout.view(out)
-        source = None if u is None else layout.view(u)
-        kind = Fluxes2D if layout.ndim == 2 else Fluxes3D
+        work, kind = self._work, Fluxes2D if layout.ndim == 2 else Fluxes3D
         fluxes = self._fluxes = self._fluxes or kind(work, self.tensors, self._offsets, layout)
         assert fluxes.layout == layout
+        if u is None:
+            prepare = partial(kernels.vectors.clear, out)
+            add: Callable[[tiles.Box], None] = partial(fluxes.add_diagonal, out)
+        else:
+            prepare = partial(kernels.vectors.extrapolate, inertia, u, out)
+            add = fluxes.adding(dt, u, out)
 
         def exchange(tile: tiles.Tile) -> None:
             if tile.prepares:
-                if u is not None and inertia:
-                    box = tiles.box_of(tile.prepares, layout.shape)
-                    kernels.vectors.extrapolate(inertia, u, out, box)
-                else:
-                    place = slice(None), *tile.prepares
-                    target[place] = 0 if source is None else source[place]
-            if u is None:
-                fluxes.add_diagonal(tile.box, out)
-            else:
-                fluxes.add(tile.box, dt, u, out)
+                prepare(tile.prepares)
+            add(tile.box)
 
-        work.pool.map(exchange, *tiles.schedule(work.grid.shape, self.reach, work.pool.threads))
+        order = tiles.schedule(work.grid.shape, self.reach, work.pool.threads, layout.shape[-1])
+        work.pool.map(exchange, *order)
 
     def apply(self, dt: float, u: NDArray, out: NDArray) -> None:
         """out = u + dt L u"""

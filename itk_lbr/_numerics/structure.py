@@ -27,16 +27,17 @@ def structure_tensors(
 
     `reshape(start, stop)` may change the tensors of those pixels before they are smoothed.
     """
-    grid = work.grid
+    ndim, stride = work.grid.ndim, work.grid.strides[0]
     fused = feature_scale > 0 and work.inside is None
+    smooth_slab = gaussians.slab_smoother(work, tensors, feature_scale)
 
     def multiply(gradient: NDArray, slab: Range) -> None:
-        start, stop = slab[0] * grid.strides[0], slab[1] * grid.strides[0]
-        kernels.tensors.outer_products(gradient, tensors, grid.ndim, start, stop)
+        start, stop = slab[0] * stride, slab[1] * stride
+        kernels.tensors.outer_products(gradient, tensors, ndim, start, stop)
         if reshape:
             reshape(start, stop)
         if fused:
-            gaussians.smooth_slab(work, tensors, slab, feature_scale)
+            smooth_slab(slab)
 
     gaussians.each_gradient_slab(work, noise_scale, tensors, multiply)
     if fused:

@@ -2,17 +2,20 @@
 
 Work is always cut by the image's size, never by the number of threads, and partial results are
 combined in task order. Results are therefore bit-identical for any thread count.
+
+The Python of all tasks takes turns under the GIL, and limits how many cores can be kept busy. So
+whatever a pass's tasks have in common is best worked out before it.
 """
 
 import contextlib
 import math
 import os
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from functools import lru_cache
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from .._errors import AbortedError
@@ -24,6 +27,7 @@ _VARIABLES = "ITK_GLOBAL_DEFAULT_NUMBER_OF_THREADS", "OMP_NUM_THREADS"
 _CGROUP = Path("/sys/fs/cgroup")
 # A container's processor time in each period, and that period: for cgroup versions 2 and 1
 _QUOTA_FILES = ["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]
+_PATIENCE = 0.02  # seconds between looks at whether a task that is waited for will ever end
 
 
 def _usable_cores() -> int:
@@ -48,17 +52,31 @@ def default_threads() -> int:
     return _usable_cores()
 
 
-def _far_apart(count: int, threads: int) -> list[int]:
+@lru_cache(64)
+def _far_apart(count: int, threads: int) -> tuple[int, ...]:
     """An order of tasks in which those that run together do not fetch each other's memory."""
     share = -(-count // threads)
-    return sorted(range(count), key=lambda i: i % share)
+    return tuple(sorted(range(count), key=lambda i: i % share))
 
 
 def _taken_from(queue: deque[int]) -> Iterator[int]:
     """Each item goes to one thread. A shared iterator repeats items on free-threaded Python."""
-    with contextlib.suppress(IndexError):
+    try:
         while True:
             yield queue.popleft()
+    except IndexError:
+        return
+
+
+def _serve(jobs: SimpleQueue) -> None:
+    while job := jobs.get():
+        job()
+        del job  # it holds on to a pass's arrays
+
+
+class _Local(threading.local):
+    def __init__(self) -> None:
+        self.scratch: dict[Any, Any] = {}
 
 
 class Pool:
@@ -72,22 +90,46 @@ class Pool:
         self._set_mode = jit.swap_denormal_mode
         self._flush, self._keep = denormals.FLUSH, denormals.KEEP
         self.threads = threads or default_threads()
-        self._aborted = aborted
-        self._executor = ThreadPoolExecutor(max(self.threads - 1, 1), "itk-lbr")
+        self.aborted = aborted
+        self._helpers: list[threading.Thread] = []
+        self._jobs: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
         self._callers_mode = self._set_mode(self._keep)
         self._set_mode(self._callers_mode)
-        self.local = threading.local()
+        self.local = _Local()
 
     def __enter__(self) -> "Pool":
         return self
 
     def __exit__(self, *_: object) -> None:
         self._set_mode(self._callers_mode)  # in case Ctrl-C kept `map` from doing so
-        self._executor.shutdown()
+        for _helper in self._helpers:
+            self._jobs.put(None)
+        while self._helpers:
+            if (helper := self._helpers.pop()).is_alive():
+                helper.join()
 
     def check_abort(self) -> None:
-        if self._aborted():
+        if self.aborted():
             raise AbortedError("the filter was aborted")
+
+    def _share(self, drain: Callable[[], None], helpers: int) -> None:
+        """Call `drain` here, and on those of so many helpers that wake before it has returned."""
+        tickets, returned = deque(range(helpers)), SimpleQueue[None]()
+
+        def join_in() -> None:
+            if next(_taken_from(tickets), None) is not None:
+                drain()
+                returned.put(None)
+
+        while len(self._helpers) < helpers:
+            helper = threading.Thread(None, _serve, "itk-lbr", [self._jobs], daemon=True)
+            self._helpers.append(helper)
+            helper.start()
+        for _ in range(helpers):
+            self._jobs.put(join_in)
+        drain()
+        for _ in range(helpers - len(list(_taken_from(tickets)))):
+            returned.get()
 
     def map(
         self,
@@ -100,26 +142,34 @@ class Pool:
         results: dict[int, Any] = {}
         failures: list[BaseException] = []
         queue = deque(range(len(tasks)) if after else _far_apart(len(tasks), self.threads))
+        awaited: dict[int, SimpleQueue[None]] = {}
+
+        def wait_for(task: int) -> None:
+            ended = awaited.setdefault(task, SimpleQueue())
+            while task not in results and not failures:
+                with contextlib.suppress(Empty):
+                    ended.get(timeout=_PATIENCE)
+            ended.put(None)  # for the next thread that waits
 
         def drain() -> None:
             try:
                 self._set_mode(self._flush if flush_denormals else self._keep)
                 for i in _taken_from(queue):
                     for earlier in after[i] if after else ():
-                        while earlier not in results and not failures:
-                            time.sleep(1e-5)
+                        if earlier not in results:
+                            wait_for(earlier)
                     if failures:
                         return
                     self.check_abort()
                     results[i] = function(tasks[i])
+                    if i in awaited:
+                        awaited[i].put(None)
             except BaseException as failure:
                 failures.append(failure)
             finally:
                 self._set_mode(self._callers_mode)
 
-        helpers = [self._executor.submit(drain) for _ in range(min(self.threads, len(tasks)) - 1)]
-        drain()
-        wait([helper for helper in helpers if not helper.cancel()])
+        self._share(drain, max(min(self.threads, len(tasks)) - 1, 0))
         if failures:
             raise failures.pop(0)
         return [results[i] for i in range(len(tasks))]

@@ -14,25 +14,25 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from .._simd import LANES
-from .grid import TASK_PIXELS, task_pixels
+from .grid import TASK_PIXELS
 
 Box = tuple[int, int, int, int]  # `count` runs of `length` pixels: start, length, count, stride
 
 _ENOUGH_TILES = 256
+# Only the tiles of one colour run together, so they are smaller than other tasks.
+_FEWEST_PIXELS = {2: TASK_PIXELS // 2, 3: TASK_PIXELS // 4}
 _LEAD = 4  # tiles for each further thread: one of each colour
 
 
 @dataclass(frozen=True)
 class Tile:
     box: Box
-    # What to initialise first. The tiles of the first colour share out the whole image.
-    prepares: tuple[slice, ...] | None
+    # What to initialise first, padding included. The tiles of the first colour share out the image.
+    prepares: Box | None
 
 
-def box_of(place: tuple[slice, ...], shape: tuple[int, ...]) -> Box:
-    """The pixels of slices along every axis but the last."""
-    rows, row = math.prod(shape[1:-1]), shape[-1]
-    down, across = (*place, slice(0, 1))[:2]
+def _box(down: slice, across: slice, rows: int, row: int) -> Box:
+    """Some layers of `rows` rows, and some rows in each. A 2D image's layers have one row."""
     start, length = (down.start * rows + across.start) * row, (across.stop - across.start) * row
     count = down.stop - down.start
     return (
@@ -68,16 +68,17 @@ def _sweep(rows: int, columns: int, lead: int) -> list[tuple[int, int]]:
 
 @lru_cache(32)
 def schedule(
-    shape: tuple[int, ...], reach: tuple[int, ...], threads: int
+    shape: tuple[int, ...], reach: tuple[int, ...], threads: int, pitch: int
 ) -> tuple[list[Tile], list[list[int]]]:
     """The tiles in order, and for each the earlier ones that it must wait for.
 
-    Neighbours come in the same order for any number of threads.
+    Neighbours come in the same order for any number of threads. `pitch` is the length of a row of
+    the images, with its padding.
     """
     layers, rows, row = shape[0], math.prod(shape[1:-1]), shape[-1]
     spill = -(-LANES // row)  # in rows
     reach_down, reach_across = reach[0] + -(-spill // rows), reach[1] + spill
-    pixels = min(max(math.prod(shape) // _ENOUGH_TILES, task_pixels(shape) // 2), 4 * TASK_PIXELS)
+    pixels = min(max(math.prod(shape) // _ENOUGH_TILES, _FEWEST_PIXELS[len(shape)]), 4 * TASK_PIXELS)
     wanted = -(-pixels // row)  # rows in a tile
     across = _cuts(rows, max(2 * reach_across, math.isqrt(wanted)))
     down = _cuts(layers, max(2 * reach_down, wanted // across[1]))
@@ -86,8 +87,8 @@ def schedule(
     rank = {place: k for k, place in enumerate(places)}
     tiles, after = [], []
     for k, (i, j) in enumerate(places):
-        box = box_of((slice(down[i], down[i + 1]), slice(across[j], across[j + 1])), shape)
-        prepares = (_widened(down, i), _widened(across, j))[: len(shape) - 1]
+        box = _box(slice(down[i], down[i + 1]), slice(across[j], across[j + 1]), rows, row)
+        prepares = _box(_widened(down, i), _widened(across, j), rows, pitch)
         tiles.append(Tile(box, None if i % 2 or j % 2 else prepares))
         last = len(across) - 2  # the tile before that one may have to prepare it
         beside = {j - 1, j, j + 1, *([last - 1, last] * (j == 0)), *([0] * (j >= last - 1))}

@@ -145,11 +145,11 @@ class Workspace:
         self, name: str, count: int, pixels: int, dtype: DTypeLike | None = None
     ) -> NDArray:
         """At least `pixels` values in each of `count` planes, private to the calling thread."""
-        kept, dtype = vars(self.pool.local), np.dtype(dtype or self.grid.dtype)
-        key = f"{name} {count} {dtype.char}"
-        if key not in kept or kept[key][0] < pixels:
-            kept[key] = pixels, allocate(count, pixels, dtype)
-        return kept[key][1]
+        kept, key = self.pool.local.scratch, (name, count, dtype or self.grid.dtype)
+        room, planes = kept.get(key, (-1, None))
+        if room < pixels:
+            kept[key] = _, planes = pixels, allocate(count, pixels, key[2])
+        return planes
 
     def report(self, fraction: float) -> None:
         self.monitor.progress(min(fraction, 1.0))
