@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from .._numerics.products import product
+
 FOLDER = Path(__file__).parent
 
 Array = Any  # of NumPy or PyTorch
@@ -25,7 +27,7 @@ def layers(part: str, ndim: int) -> Layers:
 
 
 def linear(inputs: Array, layer: Array) -> Array:
-    return inputs @ layer[:-1] + layer[-1]
+    return product(inputs, layer[:-1]) + layer[-1]
 
 
 def rectified(inputs: Array, layer: Array) -> Array:

@@ -5,11 +5,13 @@ A band is a range of frequencies along each axis. These are measurements, and de
 
 import math
 from dataclasses import dataclass
-from functools import cache, cached_property, reduce
+from functools import cache, reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._cached import cached_property
+from .._numerics.products import product
 from .tiles import Tiles
 
 # Where the ranges meet, as shares of the highest frequency. A cube has room for one range less.
@@ -27,7 +29,7 @@ def shares(ndim: int) -> NDArray:
 def _along_each_axis(tiles: NDArray, matrices: list[NDArray]) -> NDArray:
     """Apply a matrix along each axis but the first."""
     for matrix in matrices[::-1]:
-        flat = tiles.reshape(-1, matrix.shape[1]) @ matrix.T.astype(tiles.dtype)
+        flat = product(tiles.reshape(-1, matrix.shape[1]), matrix.T.astype(tiles.dtype))
         tiles = np.moveaxis(flat.reshape(*tiles.shape[:-1], -1), -1, 1)
     return tiles
 
@@ -133,7 +135,7 @@ class Bands:
     def fine_power(self) -> NDArray:
         squares = np.square(self._sizes).reshape(len(self.tiles), -1)
         response = _fine_response(self.tiles.side).ravel().astype(squares.dtype)
-        return squares @ response / len(response) * self._ranges.astype(float) ** 2
+        return product(squares, response) / len(response) * self._ranges.astype(float) ** 2
 
     @cached_property
     def _pitch(self) -> NDArray:

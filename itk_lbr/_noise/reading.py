@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._fitted import Array, Layers, linear, rectified
+from .._numerics.products import product
 from .bands import Bands, shares
 from .variation import GREY_NODES, node_weights, roughness
 
@@ -93,7 +94,7 @@ def read(evidence: Evidence, layers: Layers, ndim: int, xp: Any = np) -> Reading
     alike = nodes[:, :GREY_NODES]  # tiles of about the same brightness
 
     def among_alike(values: Array) -> Array:
-        return alike @ (alike.T @ values / (alike.sum(0)[:, None] + _RIDGE))
+        return product(alike, product(alike.T, values) / (alike.sum(0)[:, None] + _RIDGE))
 
     excesses = [
         whitened - variances[:, None],
@@ -112,7 +113,7 @@ def read(evidence: Evidence, layers: Layers, ndim: int, xp: Any = np) -> Reading
     identity = xp.eye(len(forms[0]))
     penalty = (stiffness[:, None, None] * forms).sum(0) + _RIDGE * identity
     weighted = nodes.T * weights
-    fit = xp.linalg.solve(weighted @ nodes + penalty, weighted @ (variances - mean))
+    fit = xp.linalg.solve(product(weighted, nodes) + penalty, weighted @ (variances - mean))
     fit = fit + (mean + reference) * identity[:GREY_NODES].sum(0)
 
     overall = xp.concatenate([whole, hidden.mean(0)])

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._fitted import Array
+from .._numerics.products import product
 from . import Noise
 from .bands import EDGES, shares
 
@@ -44,7 +45,7 @@ def sharpness(noise: Noise, spacing: tuple[float, ...]) -> Sharpness:
 
     variances = noise.sigma**2 * noise.factors.prod(0)
     ratios = bands.power / variances[:, None] / noise.spectrum
-    in_rings = ratios @ _rings(ndim)
+    in_rings = product(ratios, _rings(ndim))
 
     # Along each axis: the detail and the noise, in a middle band and in the fastest.
     cube, ranges = (len(EDGES[ndim]) - 1,) * ndim, (1, len(EDGES[ndim]) - 2)

@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from .._cached import cached_property
 from .._numerics.domain import Domain, Part
 
 TILE_PIXELS = {2: 16**2, 3: 8**3}

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._numerics.grid import Range
+from .._numerics.products import product
 
 GREY_NODES = 9
 PLACE_NODES = {2: 6, 3: 4}  # along each axis
@@ -54,7 +55,7 @@ def roughness(ndim: int) -> NDArray:
     for order in 0, 1, 2:
         steps = [np.diff(grid, order, axis).reshape(len(nodes), -1) for axis in range(1, ndim + 1)]
         terms.append(np.hstack(steps))
-    return np.array([term @ term.T for term in terms])
+    return np.array([product(term, term.T) for term in terms])
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,8 @@ class Variation:
         logarithms = self.by_place.astype(brightness.dtype)
         for ends, n in zip(box, shape, strict=True):
             weights = tents((np.arange(*ends) + 0.5) / n, len(self.by_place))
-            logarithms = np.tensordot(logarithms, weights.astype(brightness.dtype), (0, 1))
-        factors = np.exp(logarithms, out=logarithms)
+            nodes = logarithms.reshape(len(self.by_place), -1).T  # this axis goes last
+            logarithms = product(nodes, weights.T.astype(brightness.dtype))
+        factors = np.exp(logarithms, out=logarithms).reshape(brightness.shape)
         factors *= np.interp(brightness, self.greys, self.by_brightness)
         return factors
