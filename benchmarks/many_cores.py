@@ -65,7 +65,11 @@ def _recorded(image, settings):
             stack.enter_context(mock.patch.object(*place, partial(stamped, getattr(*place))))
         total = seconds(partial(enhance, image, threads=CORES, **settings))
     return total, [
-        (name, [np.diff(stamps[a - 1 : b]) for a, b in itertools.pairwise([first + 1, *ends])], after)
+        (
+            name,
+            [np.diff(stamps[a - 1 : b]) for a, b in itertools.pairwise([first + 1, *ends])],
+            after,
+        )
         for name, first, ends, after in passes
     ]
 

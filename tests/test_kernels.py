@@ -232,6 +232,21 @@ def test_tiles_that_may_run_together_touch_different_rows(shape, row, reach, thr
     assert (owners == 1).all()
 
 
+def test_an_image_is_not_cut_in_two_tiles_that_would_only_take_turns():
+    assert [len(tiles.schedule((n, 256), (4, 4), 2, 256)[0]) for n in (256, 384)] == [1, 3]
+
+
+@pytest.mark.parametrize("shape", [(12, 90), (9, 10, 90)])
+def test_curvature_flow_sees_no_lone_pixel_outside_the_mask(shape):
+    """Diagonal neighbours have all their own links, and so look like the image's interior."""
+    image, mask = blobs(shape, dtype=float), np.ones(shape, bool)
+    mask[(5,) * (len(shape) - 1) + (40,)] = False
+    flow = partial(itk_lbr.curvature_flow, number_of_iterations=1)
+    part = np.s_[..., 34:47]  # too narrow for any pack to be in the interior
+    narrow = flow(image[part], mask=mask[part])
+    assert error(flow(image, mask=mask)[..., 35:46], narrow[..., 1:-1]) < 1e-12
+
+
 @pytest.mark.parametrize("shape", [(2000, 900), (200, 40, 500), (10, 900, 400), (300, 300, 300)])
 def test_neighbouring_tiles_keep_their_order_for_any_number_of_threads(shape):
     def precedences(threads):

@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._cached import cached_property
 from .._errors import warn
-from .._numerics.grid import Grid, Range
+from .._numerics.grid import QUICK_TASK_PIXELS, Grid, Range, split
 from .._numerics.threads import Pool
 from .._numerics.workspace import Workspace
 
@@ -65,8 +65,8 @@ def read(
     grid: Grid, pool: Pool, pixels: NDArray, mask: NDArray | None
 ) -> tuple[NDArray, NDArray | None, Levels]:
     """Planes with a copy of `pixels`, the plane of pixels that take part, and their levels."""
-    planes, inside_plane = grid.planes(len(pixels)), grid.planes(1, np.int8)[0]
-    u, inside, axes = grid.view(planes), grid.view(inside_plane), tuple(range(1, pixels.ndim))
+    planes = grid.planes(len(pixels))
+    u, axes = grid.view(planes), tuple(range(1, pixels.ndim))
 
     def copy(slab: Range) -> Levels | None:
         values = u[:, slice(*slab)]
@@ -92,6 +92,8 @@ def read(
     parts = pool.map(copy, grid.slabs(), flush_denormals=False)
     if mask is None and all(parts):
         return planes, None, Levels.spanning([part for part in parts if part])
+    inside_plane = grid.planes(1, np.int8)[0]
+    inside = grid.view(inside_plane)
     levels = Levels.spanning(pool.map(restrict, grid.slabs(), flush_denormals=False))
     return planes, None if inside.all() else inside_plane, levels
 
@@ -101,14 +103,15 @@ def normalise(
 ) -> Workspace:
     """Bring the planes from `read` to working units."""
     offset, scale = levels.offset[:, None], 1 / levels.unit
+    has_offset = offset.any()
 
     def convert(chunk: Range) -> None:
         values = planes[:, slice(*chunk)]
-        if offset.any():
+        if has_offset:
             values -= offset if inside is None else offset * inside[slice(*chunk)]
         values *= scale
 
-    pool.map(convert, grid.chunks, flush_denormals=False)
+    pool.map(convert, split(grid.size, QUICK_TASK_PIXELS), flush_denormals=False)
     return Workspace(grid, planes, inside, levels.unit, levels.extent, pool)
 
 
@@ -163,7 +166,8 @@ def write(work: Workspace, levels: Levels, clip: bool, pixels: NDArray, out: NDA
                     values += offset[c]
             values.clip(low[c], high[c], out=values)
             out[c, part] = values if out.dtype.kind == "f" else np.rint(values, out=values)
-        out[channels:, part] = converted(pixels[channels:, part], out.dtype)
+        for c in range(channels, len(pixels)):
+            out[c, part] = converted(pixels[c, part], out.dtype)
         if inside is not None:
             kept = converted(pixels[:channels, part], out.dtype)
             np.copyto(out[:channels, part], kept, "unsafe", where=inside[part] == 0)

@@ -4,11 +4,12 @@ The rules look at a thousand pixels. The noise is measured only once a warning i
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._cached import cached_property
 from .._errors import warn
 from .._noise import noise_of_channels
 from .._noise.tiles import sample
@@ -20,6 +21,13 @@ FLATTENS, IDLE = "will all but flatten this image", "will change next to nothing
 
 _PIXELS = 1024
 _FAR_OUT = 200  # times the range of the other pixels
+_FEWEST_LEVELS = 16  # with fewer it is a label map, whose values may lie anywhere
+
+
+@lru_cache(8)
+def _scattered(size: int) -> NDArray:
+    """Places before the last pixel, in steps of the golden ratio, which follow no row or column."""
+    return (np.arange(_PIXELS) * 0.6180339887498949 % 1 * (size - 1)).astype(np.intp)
 
 
 @dataclass(frozen=True)
@@ -29,17 +37,15 @@ class PixelSample:
     work: Workspace
 
     @cached_property
-    def _pairs(self) -> NDArray:
-        """(2, channels, n): scattered pixels, and the next of each."""
-        work, size = self.work, self.work.grid.size
-        at = (np.arange(_PIXELS) * 0.6180339887498949 % 1 * (size - 1)).astype(np.intp)
-        if work.inside is not None:
-            at = at[(work.inside[at] & work.inside[at + 1]) > 0]
-        return np.array([work.u[:, at], work.u[:, at + (size > 1)]], np.float64)
+    def _places(self) -> NDArray:
+        """Scattered pixels that take part, as does the next of each."""
+        at, inside = _scattered(self.work.grid.size), self.work.inside
+        return at if inside is None else at[(inside[at] & inside[at + 1]) > 0]
 
     @cached_property
     def _steps(self) -> NDArray:
-        steps = abs(self._pairs[1] - self._pairs[0]).ravel()
+        u, at = self.work.u, self._places
+        steps = abs(u[:, at + (self.work.grid.size > 1)].astype(np.float64) - u[:, at]).ravel()
         return np.sort(steps[steps > 0])
 
     @property
@@ -60,12 +66,17 @@ class PixelSample:
 
     def far_value(self) -> tuple[int, float] | None:
         """A channel, and a value that it often has and that lies far from all its others."""
-        for channel, values in enumerate(self._pairs[0]):
-            distinct, counts = np.unique(values, return_counts=True)
-            if len(distinct) >= 16:
-                for end, rest in (0, distinct[1:]), (-1, distinct[:-1]):
-                    if counts[end] > 1 and np.ptp(distinct) > _FAR_OUT * np.ptp(rest):
-                        return channel, float(distinct[end])
+        for channel, plane in enumerate(self.work.u if len(self._places) else ()):
+            values = np.sort(plane[self._places])
+            above_least = values[values.searchsorted(values[0], "right") :]
+            below_most = values[: values.searchsorted(values[-1])]
+            for value, rest in (values[0], above_least), (values[-1], below_most):
+                if (
+                    0 < len(rest) < len(values) - 1
+                    and values[-1] - values[0] > _FAR_OUT * (rest[-1] - rest[0])
+                    and len(np.unique(values)) >= _FEWEST_LEVELS
+                ):
+                    return channel, float(value)
         return None
 
 

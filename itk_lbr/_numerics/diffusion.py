@@ -3,8 +3,9 @@
 import itertools
 import math
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 
+from .._cached import cached_property
 from .cycles import Cycles
 from .domain import Domain, Field, Halo, Part, Progress, Result, Rule
 from .stencils import Stencils

@@ -111,6 +111,14 @@ def _filter_first_axis(
     n, columns = work.grid.shape[0], work.grid.strides[0]
     width = _strip_width(n, columns)
 
+    # A task takes several strips of one plane, or all of several small planes.
+    groups = split(columns, max(_TASK_VALUES // (n * width), 1) * width)
+    together = max(2 * _TASK_VALUES // work.grid.size, 1)
+    by_planes = [
+        [(source[a:b], target[a:b], terms) for target, terms in targets]
+        for a, b in split(len(source), together)
+    ]
+
     def filter_strips(task: tuple[list[tuple[NDArray, NDArray, NDArray]], Range]) -> None:
         (filters, (start, stop)), scratch = task, _strip_scratch(work, n, width)
         for given, target, terms in filters:
@@ -118,12 +126,7 @@ def _filter_first_axis(
                 given, 0, target, 0, (1, n, columns), (start, stop, width), terms, scratch
             )
 
-    by_plane = [
-        [(source[k : k + 1], target[k : k + 1], terms) for target, terms in targets]
-        for k in range(len(source))
-    ]
-    groups = split(columns, max(_TASK_VALUES // (n * width), 1) * width)
-    work.pool.map(filter_strips, list(itertools.product(by_plane, groups)))
+    work.pool.map(filter_strips, list(itertools.product(by_planes, groups)))
 
 
 def slab_smoother(work: Workspace, planes: NDArray, scale: float) -> Callable[[Range], None]:

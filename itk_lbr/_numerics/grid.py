@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from .._cached import cached_property
 from .._simd import LANES
 
 Range = tuple[int, int]

@@ -112,6 +112,19 @@ class Pool:
         if self.aborted():
             raise AbortedError("the filter was aborted")
 
+    def _in_turn(
+        self, function: Callable[[Task], Result], tasks: Sequence[Task], mode: int
+    ) -> list[Result]:
+        results = []
+        try:
+            self._set_mode(mode)
+            for task in tasks:
+                self.check_abort()
+                results.append(function(task))
+        finally:
+            self._set_mode(self._callers_mode)
+        return results
+
     def _share(self, drain: Callable[[], None], helpers: int) -> None:
         """Call `drain` here, and on those of so many helpers that wake before it has returned."""
         tickets, returned = deque(range(helpers)), SimpleQueue[None]()
@@ -139,6 +152,9 @@ class Pool:
         flush_denormals: bool = True,
     ) -> list[Result]:
         """Call `function` on each task. Task i waits for the earlier tasks listed in `after[i]`."""
+        mode = self._flush if flush_denormals else self._keep
+        if self.threads == 1 or len(tasks) < 2:
+            return self._in_turn(function, tasks, mode)
         results: dict[int, Any] = {}
         failures: list[BaseException] = []
         queue = deque(range(len(tasks)) if after else _far_apart(len(tasks), self.threads))
@@ -153,7 +169,7 @@ class Pool:
 
         def drain() -> None:
             try:
-                self._set_mode(self._flush if flush_denormals else self._keep)
+                self._set_mode(mode)
                 for i in _taken_from(queue):
                     for earlier in after[i] if after else ():
                         if earlier not in results:
@@ -169,7 +185,7 @@ class Pool:
             finally:
                 self._set_mode(self._callers_mode)
 
-        self._share(drain, max(min(self.threads, len(tasks)) - 1, 0))
+        self._share(drain, min(self.threads, len(tasks)) - 1)
         if failures:
             raise failures.pop(0)
         return [results[i] for i in range(len(tasks))]

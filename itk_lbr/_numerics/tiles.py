@@ -43,7 +43,8 @@ def _box(down: slice, across: slice, rows: int, row: int) -> Box:
 
 
 def _cuts(n: int, width: int) -> list[int]:
-    count = max(n // max(width, 1), 1)
+    count = n // max(width, 1)
+    count = count if count > 2 else 1  # two tiles are neighbours, and could not run together
     return [n * k // count for k in range(count + 1)]
 
 
@@ -78,7 +79,9 @@ def schedule(
     layers, rows, row = shape[0], math.prod(shape[1:-1]), shape[-1]
     spill = -(-LANES // row)  # in rows
     reach_down, reach_across = reach[0] + -(-spill // rows), reach[1] + spill
-    pixels = min(max(math.prod(shape) // _ENOUGH_TILES, _FEWEST_PIXELS[len(shape)]), 4 * TASK_PIXELS)
+    pixels = min(
+        max(math.prod(shape) // _ENOUGH_TILES, _FEWEST_PIXELS[len(shape)]), 4 * TASK_PIXELS
+    )
     wanted = -(-pixels // row)  # rows in a tile
     across = _cuts(rows, max(2 * reach_across, math.isqrt(wanted)))
     down = _cuts(layers, max(2 * reach_down, wanted // across[1]))

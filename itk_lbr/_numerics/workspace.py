@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from .. import _kernels as kernels
+from .._cached import cached_property
 from .grid import Grid, Range, allocate
 from .threads import Pool
 
@@ -41,6 +41,10 @@ class Monitor:
     progress: Callable[[float], object] = _ignore
     iteration: Callable[[int], object] = _ignore
     aborted: Callable[[], bool] = _never
+
+    @property
+    def counts_iterations(self) -> bool:
+        return self.iteration is not _ignore
 
 
 @dataclass(frozen=True)

@@ -54,18 +54,19 @@ def _compile_or_advise(compile_for: Function, signature: Any) -> Any:
             gc.enable()
 
 
-def _cached(function: Function) -> Any:
+def _cached(function: Function, nogil: bool = True) -> Any:
+    options = _KERNEL | {"nogil": nogil}
     function.__qualname__ += f"_{_VERSION:08x}"
-    compiled = numba.njit(**_KERNEL)(function)
+    compiled = numba.njit(**options)(function)
     name = f"{function.__module__.rpartition('.')[2]}.{function.__qualname__}"
     if not internals.replace_cache(compiled, cache.KernelCache(name)):
         with contextlib.suppress(RuntimeError):  # no folder can be written
-            compiled = numba.njit(cache=True, **_KERNEL)(function)
+            compiled = numba.njit(cache=True, **options)(function)
     compiled.compile = partial(_compile_or_advise, compiled.compile)
     return compiled
 
 
-@_cached
+@partial(_cached, nogil=False)  # getting the GIL back would take far longer than the call
 def swap_denormal_mode(mode: int) -> int:
     """Give this thread the mode `denormals.FLUSH` or `denormals.KEEP`, and return its last one."""
     return denormals.swap_mode(mode)
