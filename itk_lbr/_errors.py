@@ -21,7 +21,7 @@ class ConvergenceWarning(RuntimeWarning):
 
 _reword: ContextVar[Callable[[str], str]] = ContextVar("reword", default=str)
 _warned: ContextVar[set[str] | None] = ContextVar("warned", default=None)
-_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+_collected: ContextVar[list[Warning] | None] = ContextVar("collected", default=None)
 
 
 @contextmanager
@@ -44,11 +44,11 @@ def each_warning_once() -> AbstractContextManager[None]:
 
 
 @contextmanager
-def collecting_warnings() -> Iterator[list[str]]:
-    """Keep this thread's messages for a window to show. `catch_warnings` is not thread-safe."""
-    messages: list[str] = []
-    with _setting(_collected, messages):
-        yield messages
+def collecting_warnings() -> Iterator[list[Warning]]:
+    """Keep this thread's, to show them later. `catch_warnings` is not thread-safe."""
+    collected: list[Warning] = []
+    with _setting(_collected, collected), _setting(_warned, None):
+        yield collected
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
@@ -58,7 +58,7 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
             return
         warned.add(wording)
     if (collected := _collected.get()) is not None:
-        collected.append(message)
+        collected.append(category(message))
         return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):

@@ -1,6 +1,7 @@
 """A run in memory: each frame into a workspace, through the method, and out to the result."""
 
 import dataclasses
+import threading
 from collections.abc import Callable
 from functools import cache, cached_property, partial
 from typing import Any
@@ -20,8 +21,9 @@ from ._methods.base import Method, Reports
 from ._methods.schemes.non_linear import NonLinear
 from ._numerics.domain import InMemory
 from ._numerics.grid import Grid
-from ._numerics.threads import Pool
+from ._numerics.threads import Pool, default_threads
 from ._numerics.workspace import Monitor, Tensors, Workspace
+from ._side_by_side import how_many
 
 
 def _write_tensors(
@@ -72,9 +74,10 @@ class MemoryRun:
         series: Series,
         dtype: np.dtype,
         threads: int | None,
-        aborted: Callable[[], bool],
+        in_turn: bool,
         keep_last_tensors: bool,
     ) -> None:
+        """Unless they must go `in_turn`, small frames may be filtered `at_once`, each on a pool."""
         image = series.image
         if "dask" in map(library_of, [series.mask, *(series.tensors or {}).values()]):
             raise TypeError("a Dask array is taken only along with a Dask image; compute it first")
@@ -84,14 +87,27 @@ class MemoryRun:
         working = levels.working_dtype(image.array.dtype, dtype)
         self._grid = self._layout.grid(method, image.geometry.spacing, working)
         _memory.require(self._bytes_needed(), image.axes.series_shape + image.shape)
-        self._pool = Pool(threads, aborted)
+        threads, frames = threads or default_threads(), len(series.indices)
+        self.at_once = (
+            1 if in_turn else how_many(self._grid.size * series.channels, frames, threads)
+        )
+        self._pools = [Pool(threads // self.at_once) for _ in range(self.at_once)]
+        self._free_pools, self._local = self._pools.copy(), threading.local()
+        if self.at_once > 1 and method.makes_image:
+            _ = self._result  # or each thread would make its own
 
     def __enter__(self) -> "MemoryRun":
-        self._pool.__enter__()
         return self
 
     def __exit__(self, *failure: Any) -> None:
-        self._pool.__exit__(*failure)
+        for pool in self._pools:
+            pool.__exit__(*failure)
+
+    def _own_pool(self, monitor: Monitor) -> Pool:
+        if not hasattr(self._local, "pool"):
+            self._local.pool = self._free_pools.pop()
+            self._local.pool.aborted = monitor.aborted
+        return self._local.pool
 
     def _bytes_needed(self) -> int:
         method, series, grid = self._method, self._series, self._grid
@@ -121,7 +137,9 @@ class MemoryRun:
         frame = self._series.frame(index)
         pixels = layout.view(frame.pixels)
         mask = None if frame.mask is None else layout.view(frame.mask)
-        work, span = _read(self._grid, self._pool, pixels[: self._series.channels], mask)
+        work, span = _read(
+            self._grid, self._own_pool(monitor), pixels[: self._series.channels], mask
+        )
         work.monitor, work.wants_snapshot = monitor, self._keeps_last
         if not method.finds_padding:
             _warn_of_fill_value(work, span)

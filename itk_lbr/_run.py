@@ -21,6 +21,7 @@ from ._methods.denoising import Denoising
 from ._methods.drop_ins.base import DropIn
 from ._numerics.domain import Progress
 from ._numerics.workspace import Monitor
+from ._side_by_side import side_by_side
 
 
 @dataclass(frozen=True)
@@ -48,21 +49,6 @@ def output_dtype(method: Method, given: np.dtype, wanted: DTypeLike | None) -> n
     if method.makes_tensors and dtype.kind != "f":
         raise TypeError(f"tensors need a floating-point dtype, not {dtype}")
     return dtype
-
-
-def _frame_by_frame(
-    series: Series, filter_frame: Callable[[tuple[int, ...], Monitor], Reports], monitor: Monitor
-) -> list[Reports]:
-    def progress(done: int, share: float) -> None:
-        monitor.progress((done + share) / len(series.indices))
-
-    with each_warning_once():
-        reports = []
-        for done, index in enumerate(series.indices):
-            progress(done, 0.0)
-            own = dataclasses.replace(monitor, progress=partial(progress, done))
-            reports.append(filter_frame(index, own))
-    return reports
 
 
 def _run_window(
@@ -115,9 +101,10 @@ def run(
 
         running = BlockRun(method, series, dtype, threads, name)
     else:
-        running = MemoryRun(method, series, dtype, threads, monitor.aborted, keep_last_tensors)
-    with running:
-        reports = _frame_by_frame(series, running.filter_frame, monitor)
+        in_turn = method.calls_the_user or monitor.counts_iterations
+        running = MemoryRun(method, series, dtype, threads, in_turn, keep_last_tensors)
+    with running, each_warning_once():
+        reports = side_by_side(running.filter_frame, series.indices, running.at_once, monitor)
         output = running.output() if method.makes_image else None
         monitor.progress(1.0)
     return Outcome(output, reports, running.last_tensors)

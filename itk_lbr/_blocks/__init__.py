@@ -25,6 +25,7 @@ _kept_until_exit: list[Scratch] = []
 
 
 class BlockRun:
+    at_once = 1
     last_tensors = None
 
     def __init__(

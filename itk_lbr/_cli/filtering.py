@@ -13,7 +13,7 @@ from .._files import Guard, Output, Overrides, Volume
 from .._files.images import VolumeImage, retyped
 from .._images.levels import working_dtype
 from .._numerics.workspace import Monitor
-from .._run import run
+from .._run import Outcome, run
 from .blocks import dask_set_up
 from .terminal import progress_bar, say
 
@@ -59,35 +59,72 @@ def _removed(given: Volume, result: Volume) -> Volume:
     return dataclasses.replace(retyped(result), array=difference)
 
 
-def filter_one(options: Namespace, path: Path, output: Output) -> list[Path]:
-    """Return what was written."""
-    output.guard.check([output.path])
-    in_blocks = bool(_files.is_zarr(path) or options.memory_limit or options.scheduler)
-    unchanged = contextlib.nullcontext(options.threads)
-    with dask_set_up(options, output.path) if in_blocks else unchanged as threads:
-        image, mask = read(options, path, output.guard, in_blocks)
+def in_blocks(options: Namespace, path: Path) -> bool:
+    return bool(_files.is_zarr(path) or options.memory_limit or options.scheduler)
+
+
+@dataclasses.dataclass(frozen=True)
+class Conversion:
+    """An input that has been read, with outputs that are known to be writable."""
+
+    options: Namespace
+    path: Path
+    image: VolumeImage
+    mask: VolumeImage | None
+    output: Output
+    removed: Output | None
+
+    @classmethod
+    def begin(cls, options: Namespace, path: Path, output: Output) -> "Conversion":
+        output.guard.check([output.path])
+        image, mask = read(options, path, output.guard, in_blocks(options, path))
         output.check(_as_it_will_be(image.volume, options.output_type))
-        removed = options.removed and Output.named(options.removed, output.guard, None)
+        removed = Output.named(options.removed, output.guard, None) if options.removed else None
         if removed:
             removed.check(_as_it_will_be(image.volume, working_dtype(image.volume.dtype).name))
-        bar = progress_bar(options.quiet)
-        outcome = run(
+        return cls(options, path, image, mask, output, removed)
+
+    def filter(self, threads: int | None, monitor: Monitor) -> Outcome:
+        options = self.options
+        return run(
             options.settings,
-            image,
-            mask=mask,
+            self.image,
+            mask=self.mask,
             dtype=options.output_type,
             threads=threads,
-            monitor=Monitor(lambda share: bar(_FILTERING * share)),
+            monitor=monitor,
             name=options.method,
         )
-        written = output.write(outcome.output)
-        if removed:
-            output.guard.protect(written, "the output")
-            removed.write(_removed(image.volume, outcome.output))
+
+    def write(self, outcome: Outcome) -> None:
+        """From now on, the guard protects the output."""
+        written = self.output.write(outcome.output)
+        owner = "the output" if self.removed else f"the output for {self.path}"
+        self.output.guard.protect(written, owner)
+        if self.removed:
+            self.removed.write(_removed(self.image.volume, outcome.output))
+
+    def summarise(self, outcome: Outcome) -> None:
+        method = self.options.settings
+        if (summary := outcome.summary(method)) and not self.options.quiet:
+            # Only denoise has the flag.
+            if len(outcome.frame_reports) > 1 and not getattr(method, "across_frames", True):
+                summary += (
+                    "; each frame by itself: --across-frames would use what they have in common"
+                )
+            say(f"{self.path}: {summary}")
+
+    def finish(self, threads: int | None) -> None:
+        """Filter and write, under a progress bar."""
+        bar = progress_bar(self.options.quiet)
+        outcome = self.filter(threads, Monitor(lambda share: bar(_FILTERING * share)))
+        self.write(outcome)
         bar(1.0)
-    if (summary := outcome.summary(options.settings)) and not options.quiet:
-        # Only denoise has the flag.
-        if len(outcome.frame_reports) > 1 and not getattr(options.settings, "across_frames", True):
-            summary += "; each frame by itself: --across-frames would use what they have in common"
-        say(f"{path}: {summary}")
-    return written
+        self.summarise(outcome)
+
+
+def filter_one(options: Namespace, path: Path, output: Output) -> None:
+    output.guard.check([output.path])
+    unchanged = contextlib.nullcontext(options.threads)
+    with dask_set_up(options, output.path) if in_blocks(options, path) else unchanged as threads:
+        Conversion.begin(options, path, output).finish(threads)

@@ -37,6 +37,10 @@ class Anisotropic(NonLinear):
     )
     transform: Transform | None = field(default=None, repr=False)
 
+    @property
+    def calls_the_user(self) -> bool:
+        return self.transform is not None
+
     def update(self, domain: Domain, old: Field = None) -> tuple[Field, Rule]:
         scales = self.noise_scale, self.feature_scale
         structure, traces = structure_field(domain, *scales, self.adimensionize, old)

@@ -34,6 +34,11 @@ class Method:
     keeps_metadata: ClassVar[bool] = True  # of ITK, SimpleITK and xarray images
     finds_padding: ClassVar[bool] = False  # and so needs no warning of a fill value
 
+    @property
+    def calls_the_user(self) -> bool:
+        """Whether it runs code of the user's, which must stay on the caller's thread."""
+        return False
+
     def settled(self, work: Workspace) -> "Method":
         """The method to run, with any defaults that depend on the input filled in."""
         return self
