@@ -46,7 +46,7 @@ Box = tuple[int, int, int, int]
 
 _APART = -1
 _NO_FLOW = 1  # a key that no edge has
-_APART_COST = 54  # a flow costs 1 for each register of a pack, and 1 more
+_APART_COST = 57  # a flow costs 1 for each register of a pack, and 1 more
 _TYPICAL_REACH = 3
 _HALF = EDGES // 2  # edges that have a bit each in one integer
 
@@ -92,6 +92,17 @@ def _fresh(keys: Any, first: int) -> int:
             key = where(key == shifted(load(keys, other)), 0, key)
         found |= bits(key != 0) << at
     return found
+
+
+@helper
+def _changes(corners: Any) -> int:
+    """At how many voxels of a pack the stencil changes, going by the sum of its edges' lengths.
+
+    Each change brings about two flows. This is far quicker to count than they are.
+    """
+    a, b, c = load(corners, 0), load(corners, LANES), load(corners, 2 * LANES)
+    lengths = abs(a) + abs(b) + abs(c) + abs(a - b) + abs(a - c) + abs(b - c)
+    return count_bits(bits(lengths != shifted(lengths)))
 
 
 @helper
@@ -184,8 +195,10 @@ def survey(
             _fetch_front(target, lead, strides)
             flatten(offsets, x, strides, corners)
             _write_rates(weights, 1.0, x, stop, rates)
-            write_keys(weights, corners, 3, x, stop, keys, LANES)
-            low, high = _fresh(keys, 0), _fresh(keys, _HALF)
+            low = high = -1  # as if all keys were fresh
+            if _changes(corners) <= _most_flows(out) // 2:
+                write_keys(weights, corners, 3, x, stop, keys, LANES)
+                low, high = _fresh(keys, 0), _fresh(keys, _HALF)
             if count_bits(low) + count_bits(high) <= _most_flows(out):
                 total = _sort(keys, rates, low, high, address(flows, end), diagonal, target)
                 for k in range(len(weights)):
