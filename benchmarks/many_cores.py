@@ -47,6 +47,9 @@ def _recorded(image, settings):
         return result
 
     def recording(_, function, tasks, after=None, **options):
+        if function.__module__.endswith("side_by_side"):  # the loop over frames, around all passes
+            return real(single, function, tasks, after, **options)
+
         def timed(task):
             result = function(task)
             stamps.append(time.perf_counter())
@@ -64,14 +67,11 @@ def _recorded(image, settings):
         for place in list(_all_kernels()):
             stack.enter_context(mock.patch.object(*place, partial(stamped, getattr(*place))))
         total = seconds(partial(enhance, image, threads=CORES, **settings))
-    return total, [
-        (
-            name,
-            [np.diff(stamps[a - 1 : b]) for a, b in itertools.pairwise([first + 1, *ends])],
-            after,
-        )
-        for name, first, ends, after in passes
-    ]
+
+    def tasks(first, ends):
+        return [np.diff(stamps[a - 1 : b]) for a, b in itertools.pairwise([first + 1, *ends])]
+
+    return total, [(name, tasks(first, ends), after) for name, first, ends, after in passes]
 
 
 def _call_overhead():
