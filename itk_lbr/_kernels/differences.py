@@ -2,7 +2,7 @@
 
 `links` is `Workspace.links`. A neighbour that is not linked counts as equal to the pixel itself.
 `scales` holds 1 / spacing for each axis. Kernels built on these read neighbours blindly and then
-discard them, which the margins of `Grid.planes` allow. Where `is_interior` holds, `links` may be
+discard them, which the margins of `Grid.planes` allow. Where no link is missing, `links` may be
 None, which saves all its tests.
 """
 
@@ -26,12 +26,18 @@ def linked(links: NDArray | None, x: int, axis: int, side: int) -> Pack:
 
 
 @helper
+def has_all(links: Pack, d: int) -> bool:
+    """Whether each of these pixels is joined to its neighbours along all `d` axes."""
+    return not bits(links != (1 << 2 * d) - 1)
+
+
+@helper
 def is_interior(links: NDArray, x: int, strides: tuple[int, ...]) -> bool:
     """Whether a pack has all its links, and so have the packs beside it along the leading axes."""
     common = load(links, x)
     for axis in range(len(strides) - 1):
         common = common & load(links, x + strides[axis]) & load(links, x - strides[axis])
-    return not bits(common != (1 << 2 * len(strides)) - 1)
+    return has_all(common, len(strides))
 
 
 @helper

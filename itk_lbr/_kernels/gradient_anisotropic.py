@@ -7,7 +7,7 @@ from .._simd.elementary import exp
 from .._simd.jit import helper, kernel
 from .._simd.memory import address, before, load, store, store_until
 from .._simd.packs import Pack, full, total, where
-from .differences import central, linked, squared_gradient
+from .differences import central, has_all, linked, squared_gradient
 
 
 @kernel
@@ -28,7 +28,7 @@ def sum_squared_gradient(
 @helper
 def face_gradient(
     u: NDArray,
-    links: NDArray,
+    links: NDArray | None,
     x: int,
     axis: int,
     strides: tuple[int, ...],
@@ -71,11 +71,15 @@ def step(
         lag = min(strides[axis], count)
         for first, at, length in (start - strides[axis], 0, lag), (start, lag, count):
             for i in range(0, length, LANES):
-                size = full(u, 0)
+                x, size = first + i, full(u, 0)
+                both = load(links, x) & load(links, x + strides[axis])
                 for c in range(len(u)):
-                    size += face_gradient(u[c], links, first + i, axis, strides, scales)
+                    if has_all(both, d):
+                        size += face_gradient(u[c], None, x, axis, strides, scales)
+                    else:
+                        size += face_gradient(u[c], links, x, axis, strides, scales)
                 rate = exp(size * -sharpness) * (dt * scales[axis])
-                store(faces[axis], at + i, where(linked(links, first + i, axis, 1), rate, 0))
+                store(faces[axis], at + i, where(linked(links, x, axis, 1), rate, 0))
     for c in range(len(u)):
         for x in range(start, stop, LANES):
             here, change = load(u[c], x), full(u, 0)
