@@ -25,7 +25,6 @@ from .._simd.memory import (
     prefetch,
     put,
     store,
-    store_until,
 )
 from .._simd.packs import (
     Pack,
@@ -202,7 +201,11 @@ def survey(
             if count_bits(low) + count_bits(high) <= _most_flows(out):
                 total = _sort(keys, rates, low, high, address(flows, end), diagonal, target)
                 for k in range(len(weights)):
-                    store_until(plane(offsets, k), x, convert(load(keys, k * LANES), offsets), stop)
+                    labels, others = (
+                        convert(load(keys, k * LANES), offsets),
+                        load(plane(offsets, k), x),
+                    )
+                    store(plane(offsets, k), x, where(before(x, stop), labels, others))
                 end += 1 + get(flows, end)
             else:
                 put(flows, end, _APART)
@@ -211,7 +214,7 @@ def survey(
                     write_ends(weights, corners, x, stop, ends)
                     total = weigh_apart(rates, ends, len(weights) * LANES, target)
             if diagonal:
-                store_until(target, 0, load(target, 0) + total, stop - x)
+                store(target, 0, load(target, 0) + total)
     return end
 
 
@@ -255,5 +258,5 @@ def exchange(
                 _serve_flows(labels, rates, own_flows, channels, source, target, totals)
             for c in range(len(channels)):
                 own = address(target, channels[c])
-                store_until(own, 0, load(own, 0) - load(totals, c * LANES), stop - x)
+                store(own, 0, load(own, 0) - load(totals, c * LANES))
             own_flows = _next_pack(own_flows)
