@@ -35,8 +35,7 @@ PUT_BACK, SMOOTH_PUT_BACK = (-0.5, 1.1), (-1.0, 2.0)
 
 _LARGEST_TRACE = 1e30  # keeps it finite in float32
 _GROUP = 4  # outputs of a hidden layer that are summed at once, in registers
-_SECOND = (SIGNS + 1) * HIDDEN  # where the later layers begin among the weights
-_LAST = _SECOND + (HIDDEN + 1) * HIDDEN
+_HIDDEN_LAYERS = 2
 _room = stack_room(2 * 2 * HIDDEN)
 
 
@@ -87,18 +86,32 @@ def _layer(
     """`weights` has a row of `size` for each of `count` inputs, and then the offsets."""
     lanes, sums, zero = width(inputs), local(inputs), full(load_pair(inputs, 0), 0)
     pair = lanes_of(zero)
-    for lane in range(0, lanes, pair):
-        for first in range(0, size, group):
+    for first in range(0, size, group):
+        for j in range(group):
+            store(sums, j * pair, zero + get(weights, count * size + first + j))
+        for i in range(count):
+            x, row = load_pair(inputs, i * lanes), address(weights, i * size + first)
             for j in range(group):
-                store(sums, j * pair, zero + get(weights, count * size + first + j))
-            for i in range(count):
-                x, row = load_pair(inputs, i * lanes + lane), address(weights, i * size + first)
-                for j in range(group):
-                    store(sums, j * pair, load_pair(sums, j * pair) + x * get(row, j))
-            for j in range(group):
-                store(
-                    outputs, (first + j) * lanes + lane, maximum(load_pair(sums, j * pair), floor)
-                )
+                store(sums, j * pair, load_pair(sums, j * pair) + x * get(row, j))
+        for j in range(group):
+            store(outputs, (first + j) * lanes, maximum(load_pair(sums, j * pair), floor))
+
+
+@helper
+def _layers(weights: NDArray, signs: Any, scores: Any) -> None:
+    """From the `signs`, which are overwritten, to the `scores`, a pair of registers at a time."""
+    for lane in range(0, width(signs), lanes_of(load_pair(signs, 0))):
+        inputs, outputs, layer = address(signs, lane), address(scores, lane), address(weights, 0)
+        count = SIGNS
+        for _ in range(_HIDDEN_LAYERS):
+            _layer(layer, inputs, count, outputs, HIDDEN, _GROUP, 0.0)
+            inputs, outputs, layer, count = (
+                outputs,
+                inputs,
+                address(layer, (count + 1) * HIDDEN),
+                HIDDEN,
+            )
+        _layer(layer, inputs, HIDDEN, outputs, OUTPUTS, OUTPUTS, -1e4)
 
 
 @helper
@@ -139,9 +152,7 @@ def steer(
         hidden = address(scores, HIDDEN * lanes)
         for k, sign in enumerate(signs):
             store(hidden, k * lanes, sign)
-        _layer(address(weights, 0), hidden, SIGNS, scores, HIDDEN, _GROUP, 0.0)
-        _layer(address(weights, _SECOND), scores, HIDDEN, hidden, HIDDEN, _GROUP, 0.0)
-        _layer(address(weights, _LAST), hidden, HIDDEN, scores, OUTPUTS, OUTPUTS, -1e4)
+        _layers(weights, hidden, scores)
 
         now = load_wide(u, x)
         residual = load_wide(plane(original, 0), x) - now
