@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import binding, ir
-from numba import types
+from numba import config, types
 from numba.extending import intrinsic
 
 from . import LANES
@@ -14,6 +14,9 @@ from .packs import Pack, PackType, lanes_of, ramp
 
 
 def _has(feature: str) -> bool:
+    """Whether the processor that Numba compiles for has it. NUMBA_CPU_FEATURES may name another."""
+    if config.CPU_FEATURES is not None:
+        return f"+{feature}" in config.CPU_FEATURES.split(",")
     try:
         return bool(binding.get_host_cpu_features().get(feature))
     except RuntimeError:  # LLVM cannot ask this kind of processor
