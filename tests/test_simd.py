@@ -10,7 +10,7 @@ from numba.core import codegen, compiler
 from support import run_python
 
 import itk_lbr
-from itk_lbr._simd import jit
+from itk_lbr._simd import jit, memory
 from itk_lbr._simd.memory import load, store
 
 
@@ -91,3 +91,18 @@ def test_disabling_the_compiler_gets_a_clear_message():
             print(failure)
     """)
     assert "unset NUMBA_DISABLE_JIT" in done.stdout
+
+
+def test_min_and_max_of_integers_are_pythons():
+    def extremes(a, b):
+        return min(a, b), max(a, b), min(a, 3), max(0.5, b)
+
+    compiled = numba.njit(**jit._KERNEL)(extremes)
+    for a, b in (np.int32(-7), 2**40), (5, np.int8(-1)):
+        assert compiled(a, b) == extremes(int(a), int(b))
+
+
+@pytest.mark.parametrize(("features", "wide"), [("+avx2,-avx512f", False), ("+avx512f", True)])
+def test_registers_are_as_wide_as_those_compiled_for(monkeypatch, features, wide):
+    monkeypatch.setattr(numba.config, "CPU_FEATURES", features)
+    assert memory._has("avx512f") == wide

@@ -10,8 +10,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar
 
+from numba import types
+
 # Passes for what kernels do without: closures, array expressions, `with`, `raise` and so on
 _IDLE_PASSES = {
+    "ir_processing",
     "with_lifting",
     "inline_closure_likes",
     "rewrite_semantic_constants",
@@ -43,6 +46,13 @@ def options(inlined: bool) -> dict[str, Any]:
     return found
 
 
+def _choice_of_integers(function: Any, arguments: Any) -> str | None:
+    """The comparison, if this is `min` or `max` of two integers. Numba would compile a function."""
+    signed = all(isinstance(given, types.Integer) and given.signed for given in arguments)
+    key = getattr(function, "typing_key", None)
+    return {min: "<", max: ">"}.get(key) if signed and len(arguments) == 2 else None
+
+
 class _Remembering:
     """A typing context that resolves each call once. Inference asks again in each of its rounds."""
 
@@ -55,13 +65,14 @@ class _Remembering:
         return getattr(self._context, name)
 
     def resolve_function_type(self, function: Any, arguments: Any, keywords: Any) -> Any:
+        if _choice_of_integers(function, arguments):
+            return types.int64(types.int64, types.int64)
         key = function, tuple(arguments), tuple(dict(keywords).items())
         if key not in self._known:
             self._known[key] = self._context.resolve_function_type(function, arguments, keywords)
         return self._known[key]
 
 
-@cache
 def _quick_lowering() -> type:
     from numba.core import cgutils
     from numba.core.compiler_machinery import register_pass
@@ -69,6 +80,22 @@ def _quick_lowering() -> type:
     from numba.core.typed_passes import NativeLowering
 
     class QuickLower(Lower):
+        def lower_block(self, block: Any) -> None:
+            """Without preparing an error message for each instruction: see `compile_extra`."""
+            self.pre_block(block)
+            for instruction in block.body:
+                self.loc = instruction.loc
+                self.lower_inst(instruction)
+            self.post_block(block)
+
+        def lower_call(self, wanted: Any, call: Any) -> Any:
+            given = [self.typeof(argument.name) for argument in call.args]
+            if not (test := _choice_of_integers(self.typeof(call.func.name), given)):
+                return super().lower_call(wanted, call)
+            a, b = (self._cast_var(argument, types.int64) for argument in call.args)
+            chosen = self.builder.select(self.builder.icmp_signed(test, a, b), a, b)
+            return self.context.cast(self.builder, chosen, types.int64, wanted)
+
         def lower_binop(self, wanted: Any, expression: Any, function: Any) -> Any:
             """Without typing the operation again, for each way in which it may be constant."""
             if function is operator.pow:
@@ -90,6 +117,47 @@ def _quick_lowering() -> type:
     return QuickLowering
 
 
+@cache
+def _quick_passes() -> dict[str, type]:
+    """By the name of the pass that each replaces. These leave out the lifetimes of variables, which
+    only reference counting needs."""
+    from numba.core import ir_utils, rewrites, ssa
+    from numba.core.compiler_machinery import FunctionPass, register_pass
+    from numba.core.typed_passes import PreLowerStripPhis
+
+    def rewritten(state: Any) -> Any:
+        code = state.func_ir
+        for kind in rewrites.rewrite_registry.rewrites["before-inference"]:
+            rewrite = kind(state)
+            for label in list(code.blocks):
+                while rewrite.match(code, code.blocks[label], state.typemap, state.calltypes):
+                    code.blocks[label] = rewrite.apply()
+        return code
+
+    def as_pass(name: str, change: Any) -> type:
+        @register_pass(mutates_CFG=True, analysis_only=False)
+        class Quick(FunctionPass):
+            _name = f"{__name__}.{name}"
+
+            def __init__(self) -> None:
+                super().__init__()
+
+            def run_pass(self, state: Any) -> bool:
+                state.func_ir = change(state)
+                state.func_ir._definitions = ir_utils.build_definitions(state.func_ir.blocks)
+                return True
+
+        return Quick
+
+    changes = {
+        "generic_rewrites": rewritten,
+        "reconstruct_ssa": lambda state: ssa.reconstruct_ssa(state.func_ir),
+        "strip_phis": lambda state: PreLowerStripPhis()._strip_phi_nodes(state.func_ir),
+    }
+    passes = {name: as_pass(name, change) for name, change in changes.items()}
+    return passes | {"native_lowering": _quick_lowering()}
+
+
 def _quick_compiler(inlined: bool) -> type:
     """A compiler that optimises a kernel once, with its helpers in it.
 
@@ -106,7 +174,7 @@ def _quick_compiler(inlined: bool) -> type:
         def _optimize_final_module(self) -> None:
             if inlined:
                 return
-            passes = self._codegen._module_pass_manager()
+            passes = self._codegen._module_pass_manager(loop_vectorize=False)  # packs do that
             if isinstance(passes, tuple):
                 passes[0].run(self._final_module, passes[1])
             else:  # LLVM's older pass manager needs more than one round
@@ -125,7 +193,7 @@ def _quick_compiler(inlined: bool) -> type:
         def define_pipelines(self) -> Any:
             (pipeline,) = super().define_pipelines()
             pipeline.passes = [
-                (_quick_lowering() if stage.name() == "native_lowering" else stage, description)
+                (_quick_passes().get(stage.name(), stage), description)
                 for stage, description in pipeline.passes
                 if stage.name() not in _IDLE_PASSES
             ]
