@@ -28,6 +28,9 @@ def machine():
 ON_THE_PAGE = {
     "machine": machine,
     "peer": speed.against_the_wheel,
+    "stages": stages.by_stage,
+    "threads": speed.two_threads,
+    "serial": many_cores.speed_up,
     "cycles": schemes.fast_explicit,
     "drop-ins": speed.drop_ins,
     "channels": speed.channels,
@@ -39,8 +42,6 @@ SECTIONS = ON_THE_PAGE | {
     "revision": lambda: speed.against_a_revision(options.revision),
     "others": speed.against_other_libraries,
     "scaling": speed.scaling,
-    "stages": stages.by_stage,
-    "serial": many_cores.speed_up,
     "implicit": schemes.semi_implicit,
     "psnr": quality.psnr,
     "family": quality.family,

@@ -1,6 +1,8 @@
 """Timing, memory and tables. The peer's Python 3.9 imports this too."""
 
+import operator
 import re
+import statistics
 import time
 from pathlib import Path
 
@@ -26,6 +28,16 @@ def best_of(functions, rounds=5):
     """The shortest time of each. They take turns, so that a busy machine slows them alike."""
     times = [[seconds(function) for function in functions] for _ in range(rounds + 1)]
     return [min(column) for column in zip(*times[1:])]  # noqa: B905 (Python 3.9)
+
+
+def paired(runs, rounds=15):
+    """The median seconds that each run returns, then the median ratios of the first to the rest.
+
+    The runs take turns, so that a busy machine slows them alike.
+    """
+    first, *others = zip(*[[run() for run in runs] for _ in range(rounds + 1)][1:])  # noqa: B905
+    ratios = [map(operator.truediv, first, other) for other in others]
+    return [statistics.median(values) for values in (first, *others, *ratios)]
 
 
 def header(*titles):

@@ -1,11 +1,11 @@
 """Time and memory, beside other implementations."""
 
 import contextlib
+import itertools
 import os
 import subprocess
 import sys
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -14,8 +14,19 @@ import itk_lbr
 from itk_lbr import coherence_enhancing_diffusion as enhance
 
 from . import peer
-from .measure import best_of, header, row, seconds
-from .workloads import BLOBS, RIDGES, SHEETS, blobs, in_colour, main_workloads, ridges
+from .measure import best_of, header, paired, row, seconds
+from .workloads import (
+    BLOBS,
+    RIDGES,
+    SHEETS,
+    blobs,
+    in_colour,
+    main_workloads,
+    noisy_photograph,
+    ridges,
+)
+
+_FIRST_RUNS = "coherence_enhancing_diffusion", "denoise"
 
 
 def against_the_wheel():
@@ -28,19 +39,24 @@ def against_the_wheel():
             row(name, slow[0], fast[0], slow[0] / fast[0], slow[1], fast[1])
 
 
+def _seconds_in(worker, *task):
+    return worker(*task)[0]
+
+
 def against_a_revision(revision):
     header("workload", f"{revision}, s", "now, s", "ratio")
     workloads = main_workloads()
     workloads += [(f"{name}, RGB", in_colour(u), s) for name, u, s in workloads[0:3:2]]
+    workloads += [("denoise, 512²", noisy_photograph(), {}), ("denoise, 128³", blobs(), {})]
     with peer.checkout(revision) as source:
         with peer.ours(source) as then, peer.ours() as now:
             for name, *task in workloads:
-                old, new = peer.in_turns([partial(then, *task), partial(now, *task)], 3, patience=1)
-                row(name, old[0], new[0], old[0] / new[0])
+                row(name, *paired([partial(_seconds_in, worker, *task) for worker in (then, now)]))
         with _new_processes() as python:
-            for d in 2, 3:
-                old, new = (_cold_and_warm(python, d, s)[0] for s in (source, peer.HERE.parent))
-                row(f"first run ever, {d}D", old, new, old / new)
+            for function, d in itertools.product(_FIRST_RUNS, (2, 3)):
+                cold = partial(_cold_and_warm, python, function, d)
+                runs = [partial(_seconds_in, cold, s) for s in (source, peer.HERE.parent)]
+                row(f"first {function} ever, {d}D", *paired(runs, 3))
 
 
 def channels():
@@ -56,13 +72,15 @@ def channels():
 def drop_ins():
     """Ten iterations of ITK's classes. `python -m benchmarks.drop_ins` has many more rows."""
     import itk
+    import SimpleITK as sitk
 
     def update(library, name, image):
         getattr(library, name + "ImageFilter").New(image, NumberOfIterations=10).Update()
 
     itk.Object.GlobalWarningDisplayOff()
     header("filter", "1024²: ITK, s", "ratio", "96³: ITK, s", "ratio")
-    images = [itk.image_from_array(array) for array in (ridges(), blobs((96,) * 3))]
+    arrays = ridges(), blobs((96,) * 3)
+    images = list(map(itk.image_from_array, arrays))
     kinds = "GradientAnisotropicDiffusion", "CurvatureAnisotropicDiffusion", "CurvatureFlow"
     for name in *kinds, "MinMaxCurvatureFlow":
         cells = []
@@ -71,6 +89,12 @@ def drop_ins():
             (fast,) = best_of([partial(update, itk_lbr, name, image)])
             cells += slow, slow / fast
         row(name, *cells)
+    cells = []
+    for image in map(sitk.GetImageFromArray, arrays):
+        flows = (partial(library.CurvatureFlow, image) for library in (sitk, itk_lbr.sitk))
+        slow, _, ratio = paired([partial(seconds, flow) for flow in flows])
+        cells += slow, ratio
+    row("SimpleITK's CurvatureFlow", *cells)
 
 
 def against_other_libraries():
@@ -115,25 +139,22 @@ def _steps(array, settings):
     return sum(steps for _, steps in instance.GetLinearFilterEffectiveTimesAndIterations())
 
 
-def _twice_at_once(function):
-    """Shows what two cores can give at all."""
-    with ThreadPoolExecutor(1) as pool:
-        pool.submit(function)
-        function()
+def two_threads():
+    header("workload", "1 thread, s", "2 threads, s", "ratio")
+    frames, picture = ridges((200 * 256, 256)).reshape(200, 256, 256), noisy_photograph()
+    crops = np.stack([picture[k : k + 256, k : k + 256] for k in range(40)])
+    for name, run in (
+        ("ridges, 1024²", partial(enhance, ridges(), **RIDGES)),
+        ("blobs, 128³", partial(enhance, blobs(), **BLOBS)),
+        ("ridges, 200 frames of 256²", partial(enhance, frames, axes="TYX", **RIDGES)),
+        ("the same at the default settings", partial(enhance, frames, axes="TYX")),
+        ("denoise, 512²", partial(itk_lbr.denoise, picture)),
+        ("denoise, 40 frames of 256²", partial(itk_lbr.denoise, crops, axes="TYX")),
+    ):
+        row(name, *paired([partial(seconds, partial(run, threads=n)) for n in (1, 2)], 11))
 
 
 def scaling():
-    header("workload", "1 thread, s", "2 threads, s", "ratio", "ratio for two separate runs")
-    for name, image, settings in (
-        ("ridges", ridges(), RIDGES),
-        ("blobs", blobs(), BLOBS),
-        ("sheets", blobs(), SHEETS),
-    ):
-        runs = [partial(enhance, image, threads=n, **settings) for n in (1, 2)]
-        one, two, pair = best_of([*runs, partial(_twice_at_once, runs[0])], 12)
-        row(name, one, two, one / two, 2 * one / pair)
-
-    print()
     header("small", "large", "small, ns per pixel and step", "large", "ratio")
     for make, settings, shapes in (
         (ridges, RIDGES, [(1000, 1000), (3162, 3162)]),
@@ -174,16 +195,17 @@ def _new_processes():
         yield python
 
 
-def _cold_and_warm(python, dimension, source):
+def _cold_and_warm(python, function, dimension, source):
     image = f"numpy.random.default_rng(0).random({(64,) * dimension}, 'f')"
-    code = f"import numpy, itk_lbr; itk_lbr.coherence_enhancing_diffusion({image})"
+    code = f"import numpy, itk_lbr; itk_lbr.{function}({image})"
     with tempfile.TemporaryDirectory() as cache:
         run = partial(python, "-c", code, NUMBA_CACHE_DIR=cache, PYTHONPATH=str(source))
         return run(), min(run(), run())
 
 
 def start_up():
-    header("a new process filters", "first time ever, s", "from then on, s")
+    header("a new process calls", "on", "first time ever, s", "from then on, s")
     with _new_processes() as python:
-        for dimension, name in (2, "64² pixels"), (3, "64³ voxels"):
-            row(name, *_cold_and_warm(python, dimension, peer.HERE.parent))
+        for function, (d, size) in itertools.product(_FIRST_RUNS, [(2, "64²"), (3, "64³")]):
+            times = [_cold_and_warm(python, function, d, peer.HERE.parent) for _ in range(2)]
+            row(f"`{function}`", size, *np.min(times, axis=0).tolist())

@@ -23,7 +23,7 @@ STAGES = {
     "structure tensor": ([(structure, "structure_tensors")], 12 + 32 + 48),
     "largest trace": ([(Traces, "of")], 12),
     "eigen-analysis and Selling": ([(Stencils, "build")], 24 + 33),
-    "largest diagonal": ([(Stencils, "largest_diagonal")], 33 + 8 + 4),
+    "sorting into flows, and the largest diagonal": ([(Stencils, "largest_diagonal")], 33 + 8 + 4),
     "explicit step": ([(Stencils, "_step")], 33 + 4 + 8),
     "write the output": ([(levels, "write")], 8),
 }
@@ -59,7 +59,6 @@ def _stage_times(image):
 def by_stage():
     image, bandwidth = blobs(), _copy_bandwidth()
     total, spent = min((_stage_times(image) for _ in range(7)), key=lambda run: run[0])
-    print(f"blobs; copy bandwidth {bandwidth / 1e9:.0f} GB/s\n")
     header("stage", "calls", "share, %", "ns per voxel and call", "bytes moved", "time / copy's")
     for name, (places, traffic) in STAGES.items():
         calls, duration = len(spent[places[0]]), sum(sum(spent[place]) for place in places)

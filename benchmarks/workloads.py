@@ -31,6 +31,10 @@ def photograph(shape=(1000, 900)):
     return np.tile(data.grass(), (2, 2))[: shape[0], : shape[1]].astype(np.float32) / 255
 
 
+def noisy_photograph():
+    return data.camera() + noise((512, 512), 25)
+
+
 def mri():
     """The echo-planar brain scan that nibabel ships, 24 x 96 x 128, mirrored to 128³."""
     scan = nibabel.load(Path(nibabel.__file__).parent / "tests/data/example4d.nii.gz")

@@ -45,12 +45,13 @@ Box = tuple[int, int, int, int]
 
 _APART = -1
 _NO_FLOW = 1  # a key that no edge has
-_APART_COST = 57  # a flow costs 1 for each register of a pack, and 1 more
+_APART_COST = 57  # as measured, where a flow costs 1 for each register of a pack, and 1 more
 _TYPICAL_REACH = 3
 _HALF = EDGES // 2  # edges that have a bit each in one integer
 
 
 def longest_list(box: Box) -> int:
+    """Room for the most flows of any processor, their number, and a key that is then dropped."""
     return box[2] * -(-box[1] // LANES) * (_APART_COST // 2 + 2)
 
 

@@ -49,7 +49,7 @@ def options(inlined: bool) -> dict[str, Any]:
 def _choice_of_integers(function: Any, arguments: Any) -> str | None:
     """The comparison, if this is `min` or `max` of two integers. Numba would compile a function."""
     signed = all(isinstance(given, types.Integer) and given.signed for given in arguments)
-    key = getattr(function, "typing_key", None)
+    key: Any = getattr(function, "typing_key", None)
     return {min: "<", max: ">"}.get(key) if signed and len(arguments) == 2 else None
 
 
