@@ -78,8 +78,8 @@ class _Batch:
                 self._take(Conversion.begin(self._options, path, output))
 
     def _take(self, conversion: Conversion) -> None:
-        """Finish a large file now, and let a small one wait for others."""
-        if self._at_once([conversion], self._threads) == 1:
+        """Finish a large file or an only one now, and let a small one wait for others."""
+        if self._at_once([conversion], len(self._options.inputs)) == 1:
             self.finish_waiting()
             conversion.finish(self._threads)
         else:
