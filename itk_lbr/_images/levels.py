@@ -89,7 +89,7 @@ def read(
         np.copyto(values, 0, where=~kept)
         return levels
 
-    parts = pool.map(copy, grid.slabs(), flush_denormals=False)
+    parts = pool.map(copy, grid.slabs(QUICK_TASK_PIXELS), flush_denormals=False)
     if mask is None and all(parts):
         return planes, None, Levels.spanning([part for part in parts if part])
     inside_plane = grid.planes(1, np.int8)[0]
@@ -172,4 +172,4 @@ def write(work: Workspace, levels: Levels, clip: bool, pixels: NDArray, out: NDA
             kept = converted(pixels[:channels, part], out.dtype)
             np.copyto(out[:channels, part], kept, "unsafe", where=inside[part] == 0)
 
-    work.pool.map(convert, grid.slabs(), flush_denormals=False)
+    work.pool.map(convert, grid.slabs(QUICK_TASK_PIXELS), flush_denormals=False)

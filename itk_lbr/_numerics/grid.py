@@ -91,7 +91,7 @@ class Grid:
         """Ranges of pixels that start on a pair of packs."""
         return split(self.size, TASK_PIXELS)
 
-    def slabs(self, pixels: int = QUICK_TASK_PIXELS) -> list[Range]:
+    def slabs(self, pixels: int = TASK_PIXELS) -> list[Range]:
         """Ranges of the first axis: about `pixels` each, in whole packs if possible."""
         rows = self.strides[0] // self.shape[-1]
         group = -(-LANES // rows)

@@ -13,7 +13,7 @@ from .. import _kernels as kernels
 from .._simd import LANES
 from . import tiles
 from .fluxes import Fluxes, Fluxes2D, Fluxes3D
-from .grid import Grid, Range
+from .grid import QUICK_TASK_PIXELS, Grid, Range
 from .workspace import Workspace
 
 
@@ -156,5 +156,7 @@ class Stencils:
     def largest_diagonal(self, core: tuple[slice, ...] = ()) -> float:
         """The inverse of the longest stable explicit step, for the pixels of `core`."""
         diagonal = self.diagonal()[core]
-        slabs = [slab for slab in self._work.grid.slabs() if slab[0] < len(diagonal)]
+        slabs = [
+            slab for slab in self._work.grid.slabs(QUICK_TASK_PIXELS) if slab[0] < len(diagonal)
+        ]
         return float(max(self._work.pool.map(lambda slab: diagonal[slice(*slab)].max(), slabs)))
