@@ -69,11 +69,20 @@ def test_two_fill_values_in_blocks():
     np.testing.assert_allclose(result, apply("coherence", image, mask=abs(image) < 9), atol=1e-4)
 
 
-def test_a_far_fill_value_is_named():
+@pytest.mark.parametrize("fill", [-9999, 65535])
+def test_a_far_fill_value_is_named(fill):
     image = blobs((40, 44))
-    image[:3] = -9999
-    with pytest.warns(UserWarning, match="many pixels are -9999"):
+    image[:3] = fill
+    with pytest.warns(UserWarning, match=f"many pixels are {fill}"):
         apply("coherence", image)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_far_label_or_one_far_pixel_is_no_fill_value():
+    labels, image = np.arange(40 * 44).reshape(40, 44) // 200, blobs((40, 44))
+    labels[:3], image[0, 0] = 9999, 9999
+    for pixels in labels, image:
+        assert apply("coherence", pixels).shape == pixels.shape
 
 
 @pytest.mark.filterwarnings("error::UserWarning")

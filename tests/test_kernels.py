@@ -232,6 +232,23 @@ def test_tiles_that_may_run_together_touch_different_rows(shape, row, reach, thr
     assert (owners == 1).all()
 
 
+@pytest.mark.parametrize(
+    ("stencils", "flows"),
+    [([0] * 16, 3), ([0] * 5 + [1] * 5 + [0] * 6, 4), ([0, 1] * 8, None), (range(16), None)],
+    ids=["one stencil", "one that comes back", "two in turn", "all different"],
+)
+def test_a_pack_is_served_in_flows_if_its_stencil_seldom_changes(stencils, flows):
+    edges = np.array([(1, k, 0) if k else (0, 0, 0) for k in stencils])
+    tensors = np.tile(np.eye(3), (5, 40, 48, 1, 1))
+    tensors[2, 20, 16:32] += edges[:, :, None] * edges[:, None]
+    grid, planes = planes_of(tensors, np.float64)
+    offsets, reach, room = grid.planes(9, np.int8), np.zeros(3, np.int32), np.zeros(32, np.int32)
+    kernels.selling.decompose(planes, offsets, grid.shape, grid.spacing, reach, 0, grid.size)
+    box = int(np.ravel_multi_index((2, 20, 16), grid.shape)), 16, 1, 0
+    kernels.exchange_3d.survey(planes, offsets, 48, grid.strides, box, room, False, grid.planes(1))
+    assert room[0] == (flows or -1)
+
+
 def test_an_image_is_not_cut_in_two_tiles_that_would_only_take_turns():
     assert [len(tiles.schedule((n, 256), (4, 4), 2, 256)[0]) for n in (256, 384)] == [1, 3]
 
