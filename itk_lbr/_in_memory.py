@@ -87,10 +87,8 @@ class MemoryRun:
         working = levels.working_dtype(image.array.dtype, dtype)
         self._grid = self._layout.grid(method, image.geometry.spacing, working)
         _memory.require(self._bytes_needed(), image.axes.series_shape + image.shape)
-        threads, frames = threads or default_threads(), len(series.indices)
-        self.at_once = (
-            1 if in_turn else how_many(self._grid.size * series.channels, frames, threads)
-        )
+        threads, values = threads or default_threads(), self._grid.size * series.channels
+        self.at_once = 1 if in_turn else how_many(values, len(series.indices), threads)
         self._pools = [Pool(threads // self.at_once) for _ in range(self.at_once)]
         self._free_pools, self._local = self._pools.copy(), threading.local()
         if self.at_once > 1 and method.makes_image:
@@ -137,9 +135,8 @@ class MemoryRun:
         frame = self._series.frame(index)
         pixels = layout.view(frame.pixels)
         mask = None if frame.mask is None else layout.view(frame.mask)
-        work, span = _read(
-            self._grid, self._own_pool(monitor), pixels[: self._series.channels], mask
-        )
+        pool = self._own_pool(monitor)
+        work, span = _read(self._grid, pool, pixels[: self._series.channels], mask)
         work.monitor, work.wants_snapshot = monitor, self._keeps_last
         if not method.finds_padding:
             _warn_of_fill_value(work, span)

@@ -105,12 +105,8 @@ def _layers(weights: NDArray, signs: Any, scores: Any) -> None:
         count = SIGNS
         for _ in range(_HIDDEN_LAYERS):
             _layer(layer, inputs, count, outputs, HIDDEN, _GROUP, 0.0)
-            inputs, outputs, layer, count = (
-                outputs,
-                inputs,
-                address(layer, (count + 1) * HIDDEN),
-                HIDDEN,
-            )
+            layer, count = address(layer, (count + 1) * HIDDEN), HIDDEN
+            inputs, outputs = outputs, inputs
         _layer(layer, inputs, HIDDEN, outputs, OUTPUTS, OUTPUTS, -1e4)
 
 

@@ -156,7 +156,6 @@ class Stencils:
     def largest_diagonal(self, core: tuple[slice, ...] = ()) -> float:
         """The inverse of the longest stable explicit step, for the pixels of `core`."""
         diagonal = self.diagonal()[core]
-        slabs = [
-            slab for slab in self._work.grid.slabs(QUICK_TASK_PIXELS) if slab[0] < len(diagonal)
-        ]
+        slabs = self._work.grid.slabs(QUICK_TASK_PIXELS)
+        slabs = [slab for slab in slabs if slab[0] < len(diagonal)]
         return float(max(self._work.pool.map(lambda slab: diagonal[slice(*slab)].max(), slabs)))

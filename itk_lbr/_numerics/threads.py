@@ -82,15 +82,13 @@ class _Local(threading.local):
 class Pool:
     """The threads of one run. The caller's thread works too, so Ctrl-C lands between two tasks."""
 
-    def __init__(
-        self, threads: int | None = None, aborted: Callable[[], bool] = lambda: False
-    ) -> None:
+    def __init__(self, threads: int | None = None) -> None:
         from .._simd import denormals, jit  # loads Numba
 
         self._set_mode = jit.swap_denormal_mode
         self._flush, self._keep = denormals.FLUSH, denormals.KEEP
         self.threads = threads or default_threads()
-        self.aborted = aborted
+        self.aborted: Callable[[], bool] = lambda: False  # asked before each task
         self._helpers: list[threading.Thread] = []
         self._jobs: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
         self._callers_mode = self._set_mode(self._keep)

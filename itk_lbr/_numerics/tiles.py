@@ -79,10 +79,8 @@ def schedule(
     layers, rows, row = shape[0], math.prod(shape[1:-1]), shape[-1]
     spill = -(-LANES // row)  # in rows
     reach_down, reach_across = reach[0] + -(-spill // rows), reach[1] + spill
-    pixels = min(
-        max(math.prod(shape) // _ENOUGH_TILES, _FEWEST_PIXELS[len(shape)]), 4 * TASK_PIXELS
-    )
-    wanted = -(-pixels // row)  # rows in a tile
+    pixels = max(math.prod(shape) // _ENOUGH_TILES, _FEWEST_PIXELS[len(shape)])
+    wanted = -(-min(pixels, 4 * TASK_PIXELS) // row)  # rows in a tile
     across = _cuts(rows, max(2 * reach_across, math.isqrt(wanted)))
     down = _cuts(layers, max(2 * reach_down, wanted // across[1]))
 
