@@ -2,7 +2,6 @@
 
 import threading
 import time
-import warnings
 
 import numpy as np
 import pytest
@@ -116,9 +115,7 @@ def test_a_batch_names_the_file_of_each_warning_and_failure(in_pairs, capfd):
     names = [f"{k}.npy" for k in range(4)]
     for name, image in zip(names, images, strict=True):
         np.save(name, image.clip(0))
-    with warnings.catch_warnings():
-        warnings.simplefilter("always")
-        status = command(*names, "out/", "--enhancement=cEED", "--output-type=uint8", "--threads=2")
+    status = command(*names, "out/", "--enhancement=cEED", "--output-type=uint8", "--threads=2")
     warning, error, summary = capfd.readouterr().err.splitlines()
     assert "warning: 1.npy: " in warning and "error: 2.npy: " in error
     assert status == 1 and summary.endswith("3 of 4 filtered into out; 1 failed: 2.npy")

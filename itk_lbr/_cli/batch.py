@@ -7,7 +7,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from .._errors import collecting_warnings
+from .._errors import collecting_warnings, warn
 from .._files import Guard, Output, is_zarr
 from .._files.names import extension, with_extension
 from .._files.registry import by_extension, visible_files, writable
@@ -108,7 +108,7 @@ class _Batch:
         for conversion, (outcome, warned) in zip(waiting, results, strict=True):
             with self._going_on_after_failure(conversion.path):
                 for warning in warned:
-                    warnings.warn(f"{conversion.path}: {warning}", type(warning), stacklevel=1)
+                    warn(f"{conversion.path}: {warning}", type(warning))
                 if isinstance(outcome, Exception):
                     raise outcome
                 conversion.write(outcome)
