@@ -1,6 +1,5 @@
 """Timing, memory and tables. The peer's Python 3.9 imports this too."""
 
-import operator
 import re
 import statistics
 import time
@@ -31,13 +30,14 @@ def best_of(functions, rounds=5):
 
 
 def paired(runs, rounds=15):
-    """The median seconds that each run returns, then the median ratios of the first to the rest.
+    """Of two runs that return their seconds: the median of each, and that of their ratio.
 
-    The runs take turns, so that a busy machine slows them alike.
+    They take turns, so that a busy machine slows them alike.
     """
-    first, *others = zip(*[[run() for run in runs] for _ in range(rounds + 1)][1:])  # noqa: B905
-    ratios = [map(operator.truediv, first, other) for other in others]
-    return [statistics.median(values) for values in (first, *others, *ratios)]
+    first, second = runs
+    pairs = [(first(), second()) for _ in range(rounds + 1)][1:]
+    columns = [a for a, _ in pairs], [b for _, b in pairs], [a / b for a, b in pairs]
+    return [statistics.median(column) for column in columns]
 
 
 def header(*titles):
