@@ -16,13 +16,13 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 # An image is given a thread for each so many values. That also bounds the memory of a thread.
-VALUES_PER_THREAD = 2**19
+_VALUES_PER_THREAD = 2**19
 _BYTES_PER_VALUE = 200  # twice what any method needs, so that half of the memory stays free
 
 
 def how_many(values: int, count: int, threads: int) -> int:
     """Of `count` images with so many values each, how many to filter at once."""
-    at_once = min(count, threads // math.ceil(values / VALUES_PER_THREAD))
+    at_once = min(count, threads // math.ceil(values / _VALUES_PER_THREAD))
     if at_once > 1:
         at_once = int(min(at_once, _memory.available_bytes() / (values * _BYTES_PER_VALUE)))
     return max(at_once, 1)

@@ -202,10 +202,8 @@ def survey(
             if count_bits(low) + count_bits(high) <= _most_flows(out):
                 total = _sort(keys, rates, low, high, address(flows, end), diagonal, target)
                 for k in range(len(weights)):
-                    labels, others = (
-                        convert(load(keys, k * LANES), offsets),
-                        load(plane(offsets, k), x),
-                    )
+                    labels = convert(load(keys, k * LANES), offsets)
+                    others = load(plane(offsets, k), x)  # beyond `stop`, they are another tile's
                     store(plane(offsets, k), x, where(before(x, stop), labels, others))
                 end += 1 + get(flows, end)
             else:
