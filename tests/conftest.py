@@ -1,5 +1,6 @@
 import os
 import signal
+import tempfile
 import types
 from pathlib import Path
 from unittest import mock
@@ -9,6 +10,7 @@ import pytest
 from hypothesis import settings
 
 from itk_lbr._numerics import grid
+from itk_lbr._simd import cache, memory
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -22,6 +24,28 @@ def pytest_addoption(parser):
         metavar="FOLDER",
         help="more results of ITK's C++ module to compare with, as .npz files like tests/data's",
     )
+    parser.addoption(
+        "--register-bits",
+        type=int,
+        choices=(256, 512),
+        help="compile the kernels for registers of this width, as for AVX2 or for AVX-512",
+    )
+
+
+@pytest.fixture(autouse=True, scope="session")
+def register_width(pytestconfig):
+    """LLVM splits or joins packs to suit the real registers, so any processor can run both widths.
+
+    Kernels of the other width go to a cache of their own, since a cache's keys name the processor.
+    """
+    bits = pytestconfig.getoption("--register-bits")
+    if bits in (None, memory._REGISTER_BITS):
+        yield
+        return
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(memory, "_REGISTER_BITS", bits)
+        patch.setattr(cache, "folders", lambda: ([Path(folder)], Path(folder)))
+        yield
 
 
 @pytest.fixture(autouse=True, scope="session")

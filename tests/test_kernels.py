@@ -234,7 +234,12 @@ def test_tiles_that_may_run_together_touch_different_rows(shape, row, reach, thr
 
 @pytest.mark.parametrize(
     ("stencils", "flows"),
-    [([0] * 16, 3), ([1] * 5 + [0] * 5 + [1] * 6, 4), ([0, 1] * 8, None), (range(16), None)],
+    [
+        ([0] * 16, 3),
+        ([1] * 5 + [0] * 5 + [1] * 6, 4),
+        ([0, 1] * 8, None),
+        ([k % 2 * 8 + k // 2 for k in range(16)], None),  # neighbours share no edge but the axes
+    ],
     ids=["one stencil", "one that comes back", "two in turn", "all different"],
 )
 def test_a_pack_is_served_in_flows_if_its_stencil_seldom_changes(stencils, flows):
