@@ -70,6 +70,7 @@ def side_by_side(
             raise
         return result
 
+    monitor.progress(0.0)  # here, since another thread may take the first job
     with Pool(at_once) as pool:
         try:
             results = pool.map(attempt, range(count), [()] * count, flush_denormals=False)

@@ -243,13 +243,21 @@ def test_a_stopped_filter_stays_usable(how, vector):
     ours, events = Filter.New(image, DiffusionTime=1e5), []
     ours.AddObserver(itk.AbortEvent(), lambda: events.append("abort"))
     ours.AddObserver(itk.EndEvent(), lambda: events.append("end"))
-    if how in ("observer", "downstream"):
-        stop = lambda: ours.GetProgress() and ours.AbortGenerateDataOn()  # noqa: E731
-        tag = ours.AddObserver(itk.ProgressEvent(), stop)
-    else:
-        interrupt = lambda: signal.raise_signal(signal.SIGINT)  # noqa: E731
-        timer = threading.Timer(0.05, ours.AbortGenerateDataOn if how == "thread" else interrupt)
-        tag = ours.AddObserver(itk.StartEvent(), timer.start)
+
+    def stop():
+        """Another thread acts while the run waits for it, so that the run cannot end first."""
+        if not ours.GetProgress():
+            return
+        if how == "ctrl-c":
+            signal.raise_signal(signal.SIGINT)
+        elif how == "thread":
+            other = threading.Thread(target=ours.AbortGenerateDataOn)
+            other.start()
+            other.join()
+        else:
+            ours.AbortGenerateDataOn()
+
+    tag = ours.AddObserver(itk.ProgressEvent(), stop)
     expected = {"ctrl-c": KeyboardInterrupt, "downstream": RuntimeError}
     with pytest.raises(expected.get(how, itk_lbr.AbortedError)):
         (ours.GetOutput() if how == "downstream" else ours).Update()

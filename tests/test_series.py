@@ -100,10 +100,11 @@ def test_tensors_of_a_series(call):
 
 @both_ways
 def test_one_progress_for_all_frames(call):
-    seen = []
-    call(enhance, PLANES, axes="TYX", progress=seen.append)
-    assert seen == sorted(set(seen)) and (seen[0], seen[-1]) == (0, 1)
-    assert {1 / 3, 2 / 3} < set(seen)
+    for threads in 3, 1:
+        seen = []
+        call(enhance, PLANES, axes="TYX", threads=threads, progress=seen.append)
+        assert seen == sorted(set(seen)) and (seen[0], seen[-1]) == (0, 1)
+    assert {1 / 3, 2 / 3} < set(seen)  # only frames that go in turn end at known fractions
 
 
 def test_frames_do_not_repeat_a_warning():

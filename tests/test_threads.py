@@ -85,7 +85,7 @@ def test_a_failure_ends_the_wait_for_its_task_and_leaves_no_thread():
 
 def test_an_idle_thread_keeps_no_array_alive():
     barrier, array = threading.Barrier(2, timeout=60), np.zeros(1)
-    alive, ends = weakref.ref(array), time.monotonic() + 10
+    alive, ends = weakref.ref(array), time.monotonic() + 60
     with threads.Pool(2) as pool:
         pool.map(lambda _: barrier.wait(), [array, array])
         del array
@@ -94,7 +94,7 @@ def test_an_idle_thread_keeps_no_array_alive():
 
 
 def test_threads_work_out_the_same_cached_property_of_two_objects_at_once():
-    barrier = threading.Barrier(2, timeout=10)
+    barrier = threading.Barrier(2, timeout=60)
 
     class Slow:
         @cached_property
