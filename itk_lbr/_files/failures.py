@@ -7,7 +7,13 @@ import os
 import re
 import sys
 import tempfile
+import warnings
 from collections.abc import Iterator
+from typing import Any
+
+from .._locks import lock_that_forks_wait_for
+
+_REDIRECTING = lock_that_forks_wait_for()
 
 
 class FileError(OSError):
@@ -55,11 +61,28 @@ def logged(name: str) -> Iterator[list[str]]:
 
 
 @contextlib.contextmanager
+def ignoring_warnings_of(library: str) -> Iterator[None]:
+    """Add one filter, and remove just that one. `catch_warnings` would put back the whole list,
+    with whatever another thread had in it at the time."""
+    filters: Any = warnings.filters
+    own = "ignore", None, Warning, re.compile(library + r"\b"), 0
+    filters.insert(0, own)
+    try:
+        yield
+    finally:
+        with contextlib.suppress(ValueError):  # the program may have reset them meanwhile
+            filters.remove(own)
+
+
+@contextlib.contextmanager
 def native_messages() -> Iterator[list[str]]:
-    """Collect what C libraries print, as lines. The list is filled on leaving."""
+    """Collect what C libraries print, as lines. The list is filled on leaving.
+
+    Threads take turns, since all share one standard error.
+    """
     lines: list[str] = []
-    sys.stderr.flush()
-    with tempfile.TemporaryFile() as file:
+    with _REDIRECTING, tempfile.TemporaryFile() as file:
+        sys.stderr.flush()
         saved = os.dup(2)
         os.dup2(file.fileno(), 2)
         try:

@@ -11,6 +11,8 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from .._locks import LOADING_KERNELS
+
 if TYPE_CHECKING:
     from . import (  # noqa: F401
         curvature_anisotropic,
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
         gaussian,
         gradient_anisotropic,
         min_max_flow,
+        outliers,
         selling,
         tensors,
         total_variation,
@@ -35,4 +38,5 @@ if TYPE_CHECKING:
 def __getattr__(name: str) -> ModuleType:
     if name.startswith("_"):
         raise AttributeError(name)
-    return importlib.import_module(f"{__name__}.{name}")
+    with LOADING_KERNELS:
+        return importlib.import_module(f"{__name__}.{name}")

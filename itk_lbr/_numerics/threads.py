@@ -19,6 +19,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from .._errors import AbortedError
+from .._locks import LOADING_KERNELS
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -83,7 +84,8 @@ class Pool:
     """The threads of one run. The caller's thread works too, so Ctrl-C lands between two tasks."""
 
     def __init__(self, threads: int | None = None) -> None:
-        from .._simd import denormals, jit  # loads Numba
+        with LOADING_KERNELS:
+            from .._simd import denormals, jit  # loads Numba
 
         self._set_mode = jit.swap_denormal_mode
         self._flush, self._keep = denormals.FLUSH, denormals.KEEP

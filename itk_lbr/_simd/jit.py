@@ -12,6 +12,7 @@ import numba
 from numba.extending import overload
 
 from .. import __version__
+from .._locks import LOADING_KERNELS
 from . import cache, denormals, internals
 
 Function = Callable[..., Any]
@@ -41,7 +42,8 @@ def _compile_or_advise(compile_for: Function, signature: Any) -> Any:
     collecting = gc.isenabled()
     gc.disable()  # it would search the compiler's many objects again and again
     try:
-        return compile_for(signature)
+        with LOADING_KERNELS:
+            return compile_for(signature)
     except Exception as failure:
         if isinstance(failure, OSError | MemoryError) or numba.version_info.short <= NEWEST_NUMBA:
             raise

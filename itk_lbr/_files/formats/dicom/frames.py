@@ -1,8 +1,6 @@
 """One 2D frame and what its file says of it, whether the file has one frame or many."""
 
 import contextlib
-import warnings
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +9,7 @@ import numpy as np
 import pydicom
 from numpy.typing import NDArray
 
-from ...failures import plain_errors
+from ...failures import ignoring_warnings_of, plain_errors
 from . import grids
 
 _BEST_DEFLATION = 1032
@@ -48,12 +46,9 @@ _ORDER = [
 ]
 
 
-@contextlib.contextmanager
-def lenient() -> Iterator[None]:
+def lenient() -> contextlib.AbstractContextManager[None]:
     """pydicom remarks on every value that departs from the standard, and most files have some."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="pydicom")
-        yield
+    return ignoring_warnings_of("pydicom")
 
 
 def load(path: Path, pixels: bool = True) -> Any:
@@ -66,6 +61,8 @@ def load(path: Path, pixels: bool = True) -> Any:
         data.file_meta.TransferSyntaxUID = getattr(pydicom.uid, name)
     if "NumberOfFrames" in data and not numbers(data.NumberOfFrames):
         data.add_new("NumberOfFrames", "IS", 1)
+    if not all(table.get("LUTDescriptor") for table in data.get("ModalityLUTSequence") or ()):
+        del data.ModalityLUTSequence  # anonymisers leave it blank, and it then says nothing
     return data
 
 

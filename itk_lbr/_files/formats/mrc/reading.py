@@ -3,7 +3,6 @@
 import dataclasses
 import math
 import struct
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 from .... import _memory
 from ...._errors import warn
 from ... import pieces, registry
+from ...failures import ignoring_warnings_of
 from ...names import extension
 from ...space import Space
 from ...volume import Volume
@@ -81,10 +81,12 @@ def _space(fields: Any) -> Space:
 
 def read(path: Path, series: str | None) -> Volume:
     opener = PACKERS.get(path.suffix.lower(), open)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of stamps that old programs leave out
-        with mrcfile.open(path, permissive=True, header_only=True) as mrc:
-            fields = mrc.header.copy()
+    # It warns of stamps that old programs leave out.
+    with (
+        ignoring_warnings_of("mrcfile"),
+        mrcfile.open(path, permissive=True, header_only=True) as mrc,
+    ):
+        fields = mrc.header.copy()
     if fields.mode == _RGB_MODE:
         return registry.module("itk_io").read(path, series)
     shape = tuple(int(fields[name]) for name in ("nz", "ny", "nx"))

@@ -1,8 +1,8 @@
 """A folder of numbered pictures, as one volume."""
 
+import contextlib
 import dataclasses
 import math
-import warnings
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...._errors import collecting_warnings
 from ... import limits, pieces, registry
 from ...failures import plain_errors
 from ...names import with_extension
@@ -121,7 +122,6 @@ def write(volume: Volume, folder: Path) -> None:
         limits.warn_of_lost_geometry(folder.name)
     writer = registry.module(registry.by_extension(Path(header.names[0])) or "")
     for k, pixels in enumerate(pieces.planes(volume.array, volume.array.ndim - header.lead)):
-        with warnings.catch_warnings():
-            if k:  # what the first one drew holds for all
-                warnings.simplefilter("ignore")
+        # What the first one drew holds for all.
+        with collecting_warnings() if k else contextlib.nullcontext():
             writer.write(_one(volume, pixels, k), folder / header.names[k])
