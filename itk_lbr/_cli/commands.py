@@ -11,9 +11,10 @@ from .terminal import say
 
 
 def _guard(options: Namespace, inputs: list[Path]) -> Guard:
-    if options.mask and not options.mask.exists():
-        raise FileNotFoundError(f"{options.mask} does not exist")
-    return guarding(filter(None, [*inputs, options.mask]), options.output)
+    companions = list(filter(None, [options.mask, getattr(options, "repeat", None)]))
+    for missing in (path for path in companions if not path.exists()):
+        raise FileNotFoundError(f"{missing} does not exist")
+    return guarding([*inputs, *companions], options.output)
 
 
 def _preview(options: Namespace) -> None:
@@ -35,8 +36,13 @@ def _is_batch(options: Namespace) -> bool:
 
 def _single(options: Namespace) -> None:
     (path,) = options.inputs
-    if options.removed and Path(options.removed).resolve() == options.output.resolve():
-        raise ValueError(f"--removed needs another name than the output's, {options.output}")
+    if options.removed:
+        one, other = Path(options.removed).resolve(), options.output.resolve()
+        if one.is_relative_to(other) or other.is_relative_to(one):
+            raise ValueError(
+                f"--removed needs another name than the output's, {options.output}, and neither "
+                "may lie inside the other"
+            )
     output = Output.named(options.output_name, _guard(options, [path]), options.format)
     filtering.filter_one(options, path, output)
 

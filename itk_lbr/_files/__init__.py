@@ -62,13 +62,10 @@ def read(
 
 def guarding(inputs: Iterable[Path], output: Path) -> Guard:
     """A guard on all the files of the inputs that are known without reading them."""
-    if not output.resolve().parent.is_dir():
-        raise FileNotFoundError(f"the folder {output.parent} does not exist")
     guard = Guard()
     for path in inputs:
-        if is_zarr(path) and output.resolve().is_relative_to(path.resolve()):
-            raise ValueError(f"writing {output} would harm the input {path}")
         guard.protect(files_of(path), f"the input {path}")
+    guard.check_place(output)
     return guard
 
 
@@ -137,6 +134,7 @@ class Output:
 
     def check(self, volume: Volume) -> None:
         """Refuse now what `write` would refuse, so that a long run is not wasted."""
+        self.guard.check_place(self.path)
         self.guard.check([self.path])
         with plain_errors(f"write {self.path}"):
             name, volume = self._writer(volume)

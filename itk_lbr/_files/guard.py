@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from stat import S_IWUSR
 
+from .registry import is_zarr
+
 
 class Guard:
     """Files that must not be replaced, by whatever name, link or letter case."""
@@ -12,6 +14,7 @@ class Guard:
     def __init__(self) -> None:
         self._owners: dict[object, str] = {}
         self._folders: dict[object, str] = {}  # those that hold any of them
+        self._stores: dict[object, str] = {}  # Zarr's, in which nothing may be written
 
     @staticmethod
     def _identity(path: Path) -> object:
@@ -26,9 +29,20 @@ class Guard:
         for file in files:
             if identity := self._identity(file):
                 self._owners.setdefault(identity, owner)
+                if is_zarr(file):
+                    self._stores.setdefault(identity, owner)
                 parents |= {file.resolve().parent, file.parent.resolve()}
         for folder in {above for parent in parents for above in (parent, *parent.parents)}:
             self._folders.setdefault(self._identity(folder), owner)
+
+    def check_place(self, output: Path) -> None:
+        """Refuse an output whose folder does not exist, or that lies in a protected store."""
+        path = output.resolve()
+        for above in path, *path.parents:
+            if owner := self._stores.get(self._identity(above)):
+                raise ValueError(f"writing {output} would harm {owner}")
+        if not path.parent.is_dir():
+            raise FileNotFoundError(f"the folder {output.parent} does not exist")
 
     def check(self, outputs: Iterable[Path]) -> None:
         for output in outputs:
