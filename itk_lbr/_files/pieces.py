@@ -13,6 +13,7 @@ from .. import _memory
 from .failures import plain_errors
 
 PIECE_BYTES = 2**24
+_MOST_BYTES = 2**46  # 70 TB. Dask would take many minutes and gigabytes just to list more pieces
 
 Index = tuple[slice, ...]
 
@@ -47,11 +48,21 @@ class OnDisk:
         """As a Dask array, each of whose chunks is one stretch of the file."""
         import dask.array as da
 
+        refuse_absurd_size(self)
         chunks, room = list(self.shape), PIECE_BYTES // self.dtype.itemsize
         for axis in range(self.ndim - self.whole_axes):
             chunks[axis] = min(max(room // math.prod(self.shape[axis + 1 :]), 1), self.shape[axis])
         meta = np.empty((0,) * self.ndim, self.dtype)
         return da.from_array(self, tuple(chunks), name=False, fancy=False, meta=meta, getitem=_part)
+
+
+def refuse_absurd_size(array: Any) -> None:
+    """Refuse an array on disk that is too large even to be read in pieces."""
+    if (size := math.prod(array.shape) * array.dtype.itemsize) > _MOST_BYTES:
+        raise ValueError(
+            f"it claims the shape {array.shape}, which is {size / 1e12:.3g} TB, and the limit is "
+            f"{_MOST_BYTES / 1e12:.0f} TB: if that is true, read a part of it with its own library"
+        )
 
 
 def _part(array: OnDisk, index: Index, *_: Any, **__: Any) -> NDArray:

@@ -11,8 +11,7 @@ from .names import extension, with_extension
 
 _LONGEST = 2**24
 _DATA_FILE = re.compile(r"(?:data ?file|ElementDataFile)\s*[:=]\s*([^=].*)", re.IGNORECASE)
-_NUMBERED = re.compile(r"(.*%\d*d.*?)\s+(-?\d+)\s+(-?\d+)\s+(-?\d+)(?:\s+\d)?")
-_MOST_FILES = 10**6
+_NUMBERED = re.compile(r"(.*%\d{0,3}d.*?)\s+(-?\d+)\s+(-?\d+)\s+(-?\d+)(?:\s+\d)?")
 
 
 def _decoded(line: bytes) -> str:
@@ -55,10 +54,18 @@ def _named_file(header: Path, name: str) -> Path:
     return path
 
 
+def _numbered_file(header: Path, pattern: str, number: int) -> Path:
+    """Return one file of a numbered run. The first that is missing ends a run of any length."""
+    if not (path := _named_file(header, pattern % number)).exists():
+        raise FileNotFoundError(f"its data file {path.name} does not exist")
+    return path
+
+
 def data_file(header: Path, ending: str) -> Path:
     """The file to write beside a header: of the same name, unless readers would take that for a
-    numbering (%d), a list of files (LIST), or a name without its first blank or sign."""
+    numbering (%d), a list of files (LIST), a name without its first blank or sign, or two lines."""
     name = with_extension(header, ending).name.replace("%", "percent")
+    name = "".join(letter if letter.isprintable() else "_" for letter in name)
     is_syntax = re.match(r"(SKIP)?LIST|[\s=:]", name)
     return header.with_name("_" + name if is_syntax else name)
 
@@ -84,6 +91,6 @@ def split_header(path: Path) -> tuple[list[str], list[Path], int]:
         elif numbered := _NUMBERED.fullmatch(value):
             first, last, step = map(int, numbered.groups()[1:])
             numbers = range(first, last + (1 if step > 0 else -1), step)
-            names = [numbered[1] % number for number in numbers[:_MOST_FILES]]
+            return others, [_numbered_file(path, numbered[1], n) for n in numbers], offset
         return others, [_named_file(path, name) for name in names], offset
     return lines, [], offset

@@ -17,6 +17,7 @@ _FORMATS = {  # by extension, or by how the file begins
     (".mif", ".mih"): ("MRtrix", "NIfTI with mrconvert"),
     (b"MATRIX7", b"!INTERFILE"): ("ECAT or Interfile", "NIfTI with XMedCon"),
     (b"ENVI", b"\x0e\x03\x13\x01"): ("ENVI or HDF4", "TIFF with gdal_translate"),
+    (".ozx", ".zip"): ("ZIP", "a folder, by unzipping it, and name that"),
     (".gif", ".webp", ".heic", ".avif", ".jp2", ".j2k", ".jxl", ".pgm", ".ppm", ".exr"): (
         "{ending}",
         "PNG or TIFF with ImageMagick",

@@ -6,14 +6,27 @@ from pathlib import Path
 from ...text import split_header
 
 EXTENSIONS = (".mha", ".mhd")
-_DECIMAL_COMMA = re.compile(r"(\w*(Spacing|Size|Matrix)|Offset|Origin|Position)\s*=.*,")
+_OF_NUMBERS = re.compile(
+    r"(?:Element(?:Spacing|Size)|DimSize|TransformMatrix|Offset|Origin|Position)\s*[=:](.*)"
+)
+_DIMENSION = re.compile(r"NDims\s*[=:]\s*(\d+)")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 
 
 def header(path: Path) -> tuple[list[str], list[Path]]:
     """Its lines, and the data files that it names."""
     lines, files, _ = split_header(path)
-    for line in filter(_DECIMAL_COMMA.match, lines):  # ITK would read up to the comma
-        raise ValueError(f"the line {line!r} has a comma: use decimal points, and spaces between")
+    dimensions = [int(found[1]) for found in map(_DIMENSION.fullmatch, lines) if found]
+    # ITK would read up to the first thing that is no number, and make up the rest.
+    for found in filter(None, map(_OF_NUMBERS.fullmatch, lines)):
+        line, words = found[0], found[1].split()
+        if "," in line:
+            raise ValueError(
+                f"the line {line!r} has a comma: use decimal points, and spaces between"
+            )
+        needed = max(dimensions, default=1) ** (2 if line.startswith("Transform") else 1)
+        if len(words) < needed or not all(map(_NUMBER.fullmatch, words[:needed])):
+            raise ValueError(f"the line {line!r} must have {needed} plain numbers, without units")
     return lines, files
 
 

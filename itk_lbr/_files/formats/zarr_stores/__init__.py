@@ -13,6 +13,7 @@ import zarr
 
 from ...._errors import warn
 from ...choice import chosen
+from ...pieces import refuse_absurd_size
 from ...registry import ZARR_METADATA, holds_zarr
 from ...volume import UNKNOWN, Volume
 from . import ngff
@@ -36,6 +37,7 @@ class _Ome:
 
 
 def _lazy(array: Any, size: int = _READ_SIZE) -> Any:
+    refuse_absurd_size(array)
     unit = getattr(array, "shards", None) or array.chunks
     chunks = da.core.normalize_chunks("auto", array.shape, size, array.dtype, previous_chunks=unit)
     whole = [max(sizes[0] // n, 1) * n for sizes, n in zip(chunks, unit, strict=True)]
