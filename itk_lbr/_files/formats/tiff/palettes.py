@@ -6,6 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 from tifffile import PHOTOMETRIC
 
+_MOST_LABELS = 16  # a palette with no more entries may be a ramp by chance
+
+
+def _is_short_ramp(colours: NDArray) -> bool:
+    """Say whether a table rises evenly up to the largest value in use, and is black after that."""
+    used = np.flatnonzero(colours.any(0)).max(initial=0) + 1
+    if not _MOST_LABELS < used < colours.shape[1]:
+        return False
+    even = np.linspace(0, colours[:, used - 1], used).T
+    return bool(abs(colours[:, :used] - even).max() <= colours.max() / used)
+
 
 def table_of(file: Any, page: Any) -> NDArray | None:
     """The colour or grey level of each value, unless the values are intensities: under ImageJ's
@@ -13,6 +24,8 @@ def table_of(file: Any, page: Any) -> NDArray | None:
     if page.photometric != PHOTOMETRIC.PALETTE or page.colormap is None or file.is_imagej:
         return None
     colours = page.colormap[:, : 2**page.bitspersample]
+    if page.bitspersample in (8, 16) and _is_short_ramp(colours):
+        return None
     table = (colours.T >> 8 if colours.max() > 255 else colours.T).astype(np.uint8)
     is_grey, steps = (colours == colours[0]).all(), np.diff(colours.astype(int))
     if is_grey and page.bitspersample <= 8:

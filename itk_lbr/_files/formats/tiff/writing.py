@@ -59,6 +59,9 @@ def _kept_layout(volume: Volume, header: Header) -> _Layout:
         pixels["photometric"] = "minisblack"
     if header.lut is not None and array.dtype == np.uint8:
         pixels |= {"photometric": "palette", "colormap": header.lut}
+        # tifffile writes no hyperstack with a palette. ImageJ finds the LUT among the tags too.
+        if volume.size("C") > 1 or min(volume.size("T"), volume.size("Z")) > 1:
+            pixels = {"photometric": "minisblack"}
     return _Layout(array, volume.axes, pixels)
 
 
@@ -75,7 +78,8 @@ def _can_describe(flavour: str | None, layout: _Layout) -> bool:
     if layout.array.shape[-1] == 1:  # tifffile would take it for the samples
         return flavour == "plain"
     if flavour == "imagej":
-        return imagej.holds(dtype, layout.axes, layout.samples)
+        is_planar = layout.pixels.get("planarconfig") == tifffile.PLANARCONFIG.SEPARATE
+        return not is_planar and imagej.holds(dtype, layout.axes, layout.samples)
     if flavour == "ome":
         ending = "YX" if layout.page_ndim == 2 else "(SYX|YXS)"
         return ome.holds(dtype) and bool(re.fullmatch("[TZC]*" + ending, layout.axes))
