@@ -1,18 +1,21 @@
 """Seeded images as instruments give them, each with the mean of endless repeats.
 
 `scenes` draws the specimens, from formulas and from the photographs and scans of `sources`.
-`instruments` blurs them and adds each instrument's noise. `denoise` is fitted on these images, so
-no figure of its quality may be taken on them.
+`instruments` blurs them and adds each instrument's noise, and `additions` lesions and defects.
+`denoise` is fitted on these images, so no figure of its quality may be taken on them.
 """
 
 import numpy as np
 
+from . import additions
 from .exposure import Exposure
 from .instruments import INSTRUMENTS
 from .randomness import Random
 from .scenes import Scenes
 
 __all__ = ["Exposure", "Scenes", "simulate"]
+
+_WITH_LESIONS, _WITH_DEFECTS = 0.25, 0.15  # shares of the images
 
 
 def _shape(rng, ndim):
@@ -33,6 +36,11 @@ def simulate(scenes, seed):
     exposure = rng.pick(shares)(rng, scenes, _shape(rng, scenes.ndim))
     if rng.chance(0.08):  # as in radiographs, and in light or electrons that pass a specimen
         exposure.noisy, exposure.clean = -exposure.noisy, -exposure.clean
-    exposure.noisy = exposure.noisy.astype(np.float32)
-    exposure.clean = exposure.clean.astype(np.float32)
+    noise, added = exposure.noisy - exposure.clean, 0.0
+    if exposure.scene != "nothing" and rng.chance(_WITH_LESIONS):
+        added = exposure.lesions = additions.lesions(rng, noise)
+    if rng.chance(_WITH_DEFECTS):
+        added = added + additions.defects(rng, noise)
+    exposure.noisy = (exposure.noisy + added).astype(np.float32)
+    exposure.clean = (exposure.clean + added).astype(np.float32)
     return exposure

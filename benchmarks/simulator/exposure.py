@@ -12,3 +12,4 @@ class Exposure:
     noisy: np.ndarray
     clean: np.ndarray  # the mean of endless repeats, with any bias of clipping or of a magnitude
     spacing: tuple[float, ...]
+    lesions: np.ndarray | float = 0.0  # the part of `clean` that is faint lesions

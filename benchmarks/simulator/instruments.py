@@ -2,102 +2,35 @@
 
 import io
 
-import numba
 import numpy as np
 from PIL import Image
-from scipy import fft, ndimage, special
+from scipy import ndimage, special
 
 from .exposure import Exposure
-from .randomness import filtered, frequencies
+from .optics import (
+    ANYTHING,
+    MICROGRAPHS,
+    clipped_mean,
+    detail,
+    digitise,
+    grain,
+    observe,
+    unit_power,
+)
+from .randomness import filtered, frequencies, standard
 from .scenes import outline
-
-_MICROGRAPHS = {
-    "dots": 5,
-    "bodies": 2,
-    "fibres": 3.5,
-    "membranes": 2,
-    "cells": 1,
-    "texture": 1.5,
-    "lattice": 1,
-}
-_ANYTHING = {
-    2: _MICROGRAPHS | {"photograph": 16, "brain": 2, "head": 1, "body": 1, "layers": 0.5},
-    3: _MICROGRAPHS | {"brain": 9, "head": 4, "body": 2, "fibres": 5},
-}
-
-
-def _observe(rng, scenes, shares, shape, blur, thick=0.25):
-    """A scene's name, its pixels through a point-spread function `blur` wide, and the spacing.
-
-    The share `thick` of volumes have thick slices, and thin volumes have them thrice as often.
-    """
-    spacing, slab = [1.0] * len(shape), 1
-    if len(shape) == 3 and rng.chance(thick * (3 if shape[0] < 24 else 0.5)):
-        slab = min(round(rng.log_uniform(1.6, 16)), 160 // shape[0])
-    name, image = scenes.specimen(rng, shares, (shape[0] * slab, *shape[1:]))
-    widths = np.full(len(shape), blur)
-    if rng.chance(0.4 if len(shape) == 3 else 0.12):
-        widths[0] = min(blur * rng.log_uniform(1, 3), 3 * slab)
-    if slab > 1 or any(widths):
-        image = ndimage.gaussian_filter(image, widths)
-        excited = rng.integers(slab // 2, slab) + 1  # slices may have gaps between them
-        image = image.reshape(shape[0], slab, *shape[1:])[:, :excited].mean(1)
-    if rng.chance(0.8):  # or else the file does not say
-        spacing[0] = float(slab)
-    return name, image.clip(0), tuple(spacing)
-
-
-def _clipped_mean(mean, deviation, low, high):
-    """Of normal noise about `mean` that is clipped to that range."""
-
-    def excess(over):
-        z = over / deviation
-        return over * special.ndtr(z) + deviation * np.exp(-0.5 * z * z) / np.sqrt(2 * np.pi)
-
-    return mean + excess(low - mean) - excess(mean - high)
-
-
-def _digitised(noisy, clean, deviation, step, low=-1e9, high=1e9):
-    deviation = np.maximum(deviation, 1e-3 * step).astype(float)
-    return np.round(noisy.clip(low, high) / step) * step, _clipped_mean(clean, deviation, low, high)
-
-
-def _unit(response):
-    return response / np.sqrt(np.mean(np.square(response)))
-
-
-def _grain(rng, shape):
-    """The response of some smoothing, interpolation, cut-off or sharpening."""
-    kind = rng.pick({"smoothed": 4, "interpolated": 2, "cut off": 2, "sharpened": 0.7, "slow": 1})
-    size, response = rng.random(), np.ones((1,) * len(shape), "f4")
-    uneven, across_slices = rng.chance(0.25), len(shape) == 2 or rng.chance(0.55)
-    for axis, f in enumerate(frequencies(shape)):
-        size = rng.random() if uneven else size
-        along = {
-            "smoothed": np.exp(-0.5 * (np.pi * f * 0.25 * 6**size) ** 2),
-            "interpolated": np.sinc((f * (0.5 + size)).clip(0, 1)) ** 2 + 0.01,
-            "cut off": special.expit((1 - 0.6 * size - f) * 25),
-            "sharpened": (1 + 5 * size * f * f) * np.exp(-2.5 * f * f),
-            "slow": 1 / np.sqrt(1 + (3 * size * f) ** 2),
-        }[kind]
-        response = response * (along if axis or across_slices else np.ones_like(f))
-    return response
-
-
-def _detail(image):
-    """A measure of contrast that a large bright region does not inflate."""
-    return float((image - ndimage.uniform_filter(image, 15)).std()) + 1e-3
+from .tomography import tilt_series, tomography
 
 
 def white(rng, scenes, shape):
     """Even, white noise on any scene, from none to much more than the signal."""
     blur = 0 if rng.chance(0.7) else rng.log_uniform(0.4, 3)
-    name, clean, spacing = _observe(rng, scenes, _ANYTHING[len(shape)], shape, blur, 0.1)
+    name, clean, spacing = observe(rng, scenes, ANYTHING[len(shape)], shape, blur, 0.1)
     if name in ("photograph", "brain", "head"):  # well above their own noise
         sigma = rng.log_uniform(0.035, 0.25) if rng.chance(0.75) else rng.log_uniform(0.012, 0.6)
         sigma *= 2.5 if name == "head" else 1
     else:
-        sigma = _detail(clean) * rng.log_uniform(*((0.25, 5) if rng.chance(0.85) else (1e-3, 0.3)))
+        sigma = detail(clean) * rng.log_uniform(*((0.25, 5) if rng.chance(0.85) else (1e-3, 0.3)))
     if rng.chance(0.1):
         sigma = sigma * rng.shading(shape, rng.uniform(0.1, 0.6))
     return Exposure("white", name, clean + sigma * rng.white(shape), clean, spacing)
@@ -106,26 +39,26 @@ def white(rng, scenes, shape):
 def correlated(rng, scenes, shape):
     """Images that were filtered or resampled, and reconstructions such as PET."""
     blur = 0 if rng.chance(0.5) else rng.log_uniform(0.4, 2.5)
-    name, clean, spacing = _observe(rng, scenes, _ANYTHING[len(shape)], shape, blur)
-    response, sigma = _grain(rng, shape), max(_detail(clean) * rng.log_uniform(0.12, 2), 0.012)
+    name, clean, spacing = observe(rng, scenes, ANYTHING[len(shape)], shape, blur)
+    response, sigma = grain(rng, shape), max(detail(clean) * rng.log_uniform(0.12, 2), 0.012)
     if rng.chance(0.4):
         sigma = sigma * np.sqrt((clean + rng.log_uniform(0.003, 0.3)) / (clean.mean() + 0.1))
-    noise = filtered(sigma * rng.white(shape), _unit(response))
+    noise = filtered(sigma * rng.white(shape), unit_power(response))
     if rng.chance(0.6):
         clean = filtered(clean, response)
     if rng.chance(0.25):
         noise += noise.std() * rng.log_uniform(0.02, 0.5) * rng.white(shape)
     low = 0 if rng.chance(0.15) else -1e9
     step = noise.std() / rng.log_uniform(2, 3000)
-    pair = _digitised(clean + noise, clean, sigma, step, low)
+    pair = digitise(clean + noise, clean, sigma, step, low)
     return Exposure("correlated", name, *pair, spacing)
 
 
 def photons(rng, scenes, shape):
     """Cameras and photomultipliers: counts with a gain, an offset, read noise and clipping."""
-    shares = _MICROGRAPHS | {"brain": 0.7, "photograph": 1.2 * (len(shape) == 2)}
+    shares = MICROGRAPHS | {"brain": 0.7, "photograph": 1.2 * (len(shape) == 2)}
     blur = 0 if rng.chance(0.3) else rng.log_uniform(0.5, 3)
-    name, light, spacing = _observe(rng, scenes, shares, shape, blur)
+    name, light, spacing = observe(rng, scenes, shares, shape, blur)
     if rng.chance(0.5):  # what lies out of focus
         light = light + rng.log_uniform(0.2, 3) * ndimage.gaussian_filter(light, rng.uniform(4, 9))
     light = light / (np.quantile(light, 0.995) + 0.1 * light.max() + 1e-9)
@@ -148,75 +81,35 @@ def photons(rng, scenes, shape):
     step = 1 / round(rng.log_uniform(1, 100))
     low = rng.uniform(-1, 0.5) * read if read and rng.chance(0.3) else -1e9
     high = max(np.quantile(noisy, rng.uniform(0.97, 1)), 8) if rng.chance(0.25) else 1e9
-    digitised, expected = _digitised(noisy, clean, deviation, step, high=high)
+    digitised, expected = digitise(noisy, clean, deviation, step, high=high)
     if low > -1e9:  # only a pixel without photons is dark enough to be clipped
         digitised = np.maximum(digitised, round(low / step) * step)
-        expected += np.exp(-clean) * _clipped_mean(0, read, low, 1e9)
-    if rng.chance(0.08):  # hot pixels, which are there in every repeat
-        hot = (rng.random(shape) < rng.log_uniform(1e-5, 1e-3)) * deviation * rng.uniform(5, 25)
-        digitised, expected = digitised + hot, expected + hot
+        expected += np.exp(-clean) * clipped_mean(0, read, low, 1e9)
     return Exposure("photons", name, digitised, expected, spacing)
 
 
-@numba.njit(cache=True, fastmath=True)
-def _project(image, angles, rays):
-    """Sums along parallel rays: (views, rays)."""
-    sums = np.zeros((len(angles), rays), np.float32)
-    for view, angle in enumerate(angles):
-        cos, sin = np.cos(angle), np.sin(angle)
-        for y in range(image.shape[0]):
-            first = (y - image.shape[0] / 2) * sin - image.shape[1] / 2 * cos + rays / 2
-            for x in range(image.shape[1]):
-                sums[view, int(first + x * cos)] += image[y, x]
-    return sums
+def scanning(rng, scenes, shape):
+    """Scanning electron and probe microscopes, whose signal and beam wander along each line."""
+    shares = MICROGRAPHS | {"lattice": 9, "layers": 1}
+    name, clean, spacing = observe(rng, scenes, shares, shape, rng.log_uniform(0.6, 2.5), 0)
+    sigma = detail(clean) * rng.log_uniform(0.2, 2.5)
 
+    def wander():
+        """Draw a signal that changes slowly in time, which runs along one line after another."""
+        return standard(
+            ndimage.gaussian_filter1d(rng.white(clean.size), rng.log_uniform(1.5, 60))
+        ).reshape(shape)
 
-@numba.njit(cache=True, fastmath=True)
-def _back_project(views, angles, rows, columns):
-    """From (views, rays, slices) to (rows, columns, slices)."""
-    image = np.zeros((rows, columns, views.shape[2]), np.float32)
-    for view, angle in enumerate(angles):
-        cos, sin = np.cos(angle), np.sin(angle)
-        for y in range(rows):
-            first = (y - rows / 2) * sin - columns / 2 * cos + views.shape[1] / 2
-            for x in range(columns):
-                ray = int(first + x * cos)
-                share = np.float32(first + x * cos - ray)
-                for z in range(views.shape[2]):
-                    near, far = views[view, ray, z], views[view, ray + 1, z]
-                    image[y, x, z] += near + share * (far - near)
-    return image
-
-
-def _tomographic_noise(rng, density, cutoff):
-    """The filtered back-projection of the noise in the projections of (slices, rows, columns)."""
-    slices, rows, columns = density.shape
-    angles = np.linspace(0, np.pi, max(rows, columns), endpoint=False)
-    rays = int(np.hypot(rows, columns)) + 6
-    paths = ndimage.gaussian_filter(_project(density.mean(0).clip(0, 3), angles, rays), 1.5)
-    attenuation = rng.uniform(1, 7) * paths / (paths.max() or 1)
-    views = np.exp(attenuation / 2)[..., None] * rng.white((len(angles), rays, slices))
-    if rng.chance(0.5):  # a helical scan shares its projections between slices
-        views = ndimage.gaussian_filter1d(views, rng.uniform(0.3, 1), 2)
-    f = 2 * fft.rfftfreq(rays)
-    window = np.exp(-((f / cutoff) ** rng.uniform(2, 5)))
-    ramp = (f ** rng.uniform(0.5, 1) * window)[:, None]  # iterative methods leave it flatter
-    views = fft.irfft(fft.rfft(views, axis=1) * ramp, rays, axis=1).astype("f4")
-    return np.moveaxis(_back_project(views, angles, rows, columns), 2, 0)
-
-
-def tomography(rng, scenes, shape):
-    """CT: the noise is strongest and streakiest where the rays are most absorbed."""
-    cutoff = rng.log_uniform(0.33, 1.4)
-    shares = {"body": 7, "head": 2, "cells": 0.7, "bodies": 0.5}
-    name, clean, spacing = _observe(rng, scenes, shares, shape, rng.uniform(0.3, 0.5) / cutoff, 0.3)
-    noise = _tomographic_noise(rng, clean.reshape(-1, *shape[-2:]), cutoff).reshape(shape)
-    level = rng.log_uniform(0.025 if name == "head" else 0.006, 0.15)
-    noise *= level / np.sqrt(np.average(noise**2, weights=clean + 1e-3))
-    deviation = np.sqrt(ndimage.uniform_filter(noise**2, 11).clip(0))
-    low = -0.024 if rng.chance(0.7) else -1e9
-    pair = _digitised(clean + noise, clean, deviation, 0.001, low)
-    return Exposure("tomography", name, *pair, spacing)
+    noise, kind = sigma * rng.white(shape), rng.pick({"signal": 1, "beam": 1, "both": 1})
+    if rng.chance(0.4):  # the detector lags
+        noise += rng.uniform(0, 0.4) * np.roll(noise, 1, -1)
+    if kind != "beam":
+        noise += sigma * rng.log_uniform(0.15, 1) * wander()
+    if kind != "signal":
+        slopes = [np.gradient(clean, axis=axis) for axis in (-2, -1) if shape[axis] > 1]
+        shifts = sum(rng.uniform(0.2, 1) * slope * wander() for slope in slopes)
+        noise += shifts * min(sigma * rng.log_uniform(0.25, 1.3) / (shifts.std() or 1), 2)
+    return Exposure("scanning", name, clean + noise, clean, spacing)
 
 
 def _mean_magnitude(signal, sigma):
@@ -227,7 +120,7 @@ def _mean_magnitude(signal, sigma):
 def magnetic_resonance(rng, scenes, shape):
     """The magnitude of complex noise, with coil shading and parallel imaging's uneven noise."""
     shares = {"brain": 7, "body": 2, "cells": 1, "fibres": 0.5}
-    name, signal, spacing = _observe(rng, scenes, shares, shape, 0, 0.35)
+    name, signal, spacing = observe(rng, scenes, shares, shape, 0, 0.35)
     if name == "cells" and rng.chance(0.5):  # a bottle of liquid
         signal = (1 + rng.uniform(0, 0.1) * signal) * outline(rng, shape)
     elif name == "brain" and rng.chance(0.5):  # another weighting
@@ -235,12 +128,12 @@ def magnetic_resonance(rng, scenes, shape):
         signal = np.interp(signal, [0.03, 0.2, 0.55, 0.9], levels).astype("f4")
     elif name == "body":
         signal = np.interp(signal, [0.1, 0.9, 1.04, 1.2, 1.6], [0, *rng.uniform(0.1, 1, 4)])
-    response = _grain(rng, shape) if rng.chance(0.45) else np.ones(1)
+    response = grain(rng, shape) if rng.chance(0.45) else np.ones(1)
     signal = filtered(signal * rng.shading(shape, rng.uniform(0, 0.5)), response)
     sigma = rng.log_uniform(0.006, 0.2) * rng.shading(shape, rng.uniform(0, 0.4) * rng.chance(0.6))
     if rng.chance(0.25):  # pulse and breath
         sigma = np.hypot(sigma, sigma.mean() * rng.uniform(0.3, 2.5) * signal)
-    real, imaginary = (sigma * filtered(rng.white(shape), _unit(response)) for _ in range(2))
+    real, imaginary = (sigma * filtered(rng.white(shape), unit_power(response)) for _ in range(2))
     if rng.chance(0.12):  # a difference of two scans, as in arterial spin labelling
         clean = signal * rng.uniform(0.3, 1)
         return Exposure("MRI", name, clean + 2 * real, clean, spacing)
@@ -270,7 +163,7 @@ def echo_planar(rng, scenes, shape):
         sigma *= np.maximum(ndimage.gaussian_filter(1.0 * (signal > 0.05), 2), rng.uniform(0.1, 1))
     sigma = np.hypot(sigma, rng.uniform(0, 0.01) * signal)
     in_plane = np.exp(-rng.uniform(0, 1.1) * sum(f**2 for f in frequencies(shape)[1:]))
-    real, imaginary = (sigma * filtered(rng.white(shape), _unit(in_plane)) for _ in range(2))
+    real, imaginary = (sigma * filtered(rng.white(shape), unit_power(in_plane)) for _ in range(2))
     signal, spacing = filtered(signal, in_plane), tuple(map(float, bins))
     noisy, clean = np.hypot(signal + real, imaginary), _mean_magnitude(signal, sigma)
     return Exposure("echo-planar MRI", "brain", noisy, clean, spacing)
@@ -279,7 +172,7 @@ def echo_planar(rng, scenes, shape):
 def emission(rng, scenes, shape):
     """PET and SPECT: an iterative reconstruction is never negative, and is smoothed afterwards."""
     shares = {"body": 3, "bodies": 2, "brain": 2, "cells": 1}
-    name, activity, spacing = _observe(rng, scenes, shares, shape, rng.uniform(0.5, 1.5), 0)
+    name, activity, spacing = observe(rng, scenes, shares, shape, rng.uniform(0.5, 1.5), 0)
     activity += rng.log_uniform(0.2, 8) * scenes.draw(rng, "bodies", shape) ** 2 * rng.chance(0.6)
     activity = activity / activity.mean() + rng.log_uniform(0.003, 0.3)
     variance = (
@@ -294,15 +187,15 @@ def emission(rng, scenes, shape):
 def speckle(rng, scenes, shape):
     """OCT and ultrasound: an intensity times its speckle, shown as a root or a logarithm."""
     shares = {"layers": 4, "cells": 1, "bodies": 1, "membranes": 1}
-    name, echo, spacing = _observe(rng, scenes, shares, shape, rng.uniform(0.4, 1.5), 0.05)
+    name, echo, spacing = observe(rng, scenes, shares, shape, rng.uniform(0.4, 1.5), 0.05)
     intensity = 1 + np.exp(rng.uniform(2, 8) * echo.clip(0, 1.2) - rng.uniform(0, 2))
-    response, looks = _unit(_grain(rng, shape)), rng.choice([1, 1, 2, 3])
+    response, looks = unit_power(grain(rng, shape)), rng.choice([1, 1, 2, 3])
     grains = sum(filtered(rng.white(shape), response) ** 2 for _ in range(2 * looks)) / 2 / looks
     power = rng.choice([0.02, 0.25, 0.5])
     shown = intensity**power
     noisy, clean = shown * grains**power, shown * np.mean(grains**power)
     low = np.quantile(noisy, rng.uniform(0, 0.15) * rng.chance(0.5))
-    pair = _digitised(noisy, clean, shown * np.std(grains**power), np.ptp(noisy) / 255, low)
+    pair = digitise(noisy, clean, shown * np.std(grains**power), np.ptp(noisy) / 255, low)
     return Exposure("speckle", name, *pair, spacing)
 
 
@@ -347,11 +240,13 @@ def camera(rng, scenes, shape):
 
 # How often each is drawn, in 2D and in 3D
 INSTRUMENTS = {
-    white: (32, 36),
+    white: (34, 38),
     photons: (26, 20),
-    correlated: (11, 8),
+    scanning: (7, 1),
+    correlated: (10, 7),
     emission: (0, 4),
     tomography: (9, 10),
+    tilt_series: (2, 11),
     magnetic_resonance: (7, 12),
     echo_planar: (0, 7),
     speckle: (5, 3),

@@ -51,7 +51,7 @@ def texture(rng, shape):
 
 def lattice(rng, shape):
     """Columns of atoms, or stripes."""
-    period, image = rng.log_uniform(4, 18), 0
+    period, image = rng.log_uniform(4, 28), 0
     frame = np.linalg.qr(rng.normal(size=(len(shape),) * 2))[0]
     frame += rng.normal(0, 0.15, frame.shape)
     for row in frame[: 1 if rng.chance(0.25) else None]:
