@@ -57,6 +57,7 @@ def _lazily(read: Callable, given: list[Any], chunks: Any, dtype: np.dtype, name
 def pixels(state: State, original: Any, clip: bool, dtype: np.dtype) -> Any:
     levels.warn_of_saturation(state.levels, original.dtype, dtype)
     passes_through = state.inside or state.u.planes < len(original)
+    passes_through = passes_through or levels.has_more_digits(original.dtype)
     read = partial(_pixels_out, state, clip, dtype)
     return _lazily(read, [original] if passes_through else [], original.chunks, dtype, state.u.name)
 

@@ -6,7 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._errors import warn
 from .._images import levels
+from .._images.rounding import harmed_range
+from .._numerics.scattered import scattered
 from . import pieces
 from .images import TENSOR, retyped
 from .volume import Volume
@@ -16,16 +19,23 @@ _ITK_TYPES = {"uint8": "UC", "int16": "SS", "uint16": "US", "float32": "F", "flo
 
 
 def converted(volume: Volume, dtype: np.dtype) -> Volume:
+    """Return the volume with another pixel type. A Dask array is read once now, to warn of loss."""
     array = volume.array
+    places = np.unravel_index(scattered(array.size), array.shape)
     if isinstance(array, np.ndarray):
-        ends = np.array([[np.nanmin(array)], [np.nanmax(array)]], float)
-        levels.warn_of_saturation(levels.Levels(*ends), array.dtype, dtype)
-        array = levels.converted(array, dtype).astype(dtype)
+        low, high, sample = np.nanmin(array), np.nanmax(array), array[places]
+        result = levels.converted(array, dtype).astype(dtype)
     else:
-        array = array.map_blocks(
+        import dask
+
+        low, high, sample = dask.compute(np.nanmin(array), np.nanmax(array), array.vindex[places])
+        result = array.map_blocks(
             lambda part: levels.converted(part, dtype).astype(dtype), dtype=dtype
         )
-    return dataclasses.replace(retyped(volume), array=array)
+    levels.warn_of_saturation(levels.Levels(*np.array([[low], [high]], float)), array.dtype, dtype)
+    if dtype.kind != "f" and (lying := harmed_range(sample.astype(float))):
+        warn(f"rounding to {dtype} destroys much of the image, {lying}: scale it up first")
+    return dataclasses.replace(retyped(volume), array=result)
 
 
 def toolkit_roles(volume: Volume) -> str:

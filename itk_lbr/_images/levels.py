@@ -20,6 +20,11 @@ def working_dtype(*dtypes: np.dtype) -> np.dtype:
     return np.dtype(np.float64 if wide else np.float32)
 
 
+def has_more_digits(dtype: np.dtype) -> bool:
+    """Say whether a type has values that float64 rounds. Unchanged ones must be copied."""
+    return dtype.kind in "iu" and dtype.itemsize == np.dtype(float).itemsize
+
+
 def power_of_two_above(value: float, dtype: Any = np.float64) -> float:
     limit = np.finfo(dtype).maxexp - 4
     return math.ldexp(1, min(max(math.frexp(value)[1], -limit), limit))
@@ -166,6 +171,10 @@ def write(work: Workspace, levels: Levels, clip: bool, pixels: NDArray, out: NDA
                     values += offset[c]
             values.clip(low[c], high[c], out=values)
             out[c, part] = values if out.dtype.kind == "f" else np.rint(values, out=values)
+            if has_more_digits(pixels.dtype) and pixels.dtype == out.dtype:
+                np.copyto(
+                    out[c, part], pixels[c, part], where=values == pixels[c, part].astype(float)
+                )
         for c in range(channels, len(pixels)):
             out[c, part] = converted(pixels[c, part], out.dtype)
         if inside is not None:

@@ -4,7 +4,6 @@ The rules look at a thousand pixels. The noise is measured only once a warning i
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,20 +13,14 @@ from .._errors import warn
 from .._noise import noise_of_channels
 from .._noise.tiles import sample
 from .._numerics.domain import InMemory
+from .._numerics.scattered import scattered
 from .._numerics.workspace import Workspace
 from .._parameters import camel_case
 
 FLATTENS, IDLE = "will all but flatten this image", "will change next to nothing"
 
-_PIXELS = 1024
 _FAR_OUT = 200  # times the range of the other pixels
 _FEWEST_LEVELS = 16  # with fewer it is a label map, whose values may lie anywhere
-
-
-@lru_cache(8)
-def _scattered(size: int) -> NDArray:
-    """Places before the last pixel, in steps of the golden ratio, which follow no row or column."""
-    return (np.arange(_PIXELS) * 0.6180339887498949 % 1 * (size - 1)).astype(np.intp)
 
 
 @dataclass(frozen=True)
@@ -39,7 +32,7 @@ class PixelSample:
     @cached_property
     def _places(self) -> NDArray:
         """Scattered pixels that take part, as does the next of each."""
-        at, inside = _scattered(self.work.grid.size), self.work.inside
+        at, inside = scattered(self.work.grid.size), self.work.inside
         return at if inside is None else at[(inside[at] & inside[at + 1]) > 0]
 
     @cached_property
