@@ -15,6 +15,7 @@ from ._images import Image, levels, library_of, tensor_fields
 from ._images.base import Entries, Finish
 from ._images.fill_values import without_huge_fill
 from ._images.layout import Layout
+from ._images.rounding import warn_of_rounding
 from ._images.series import Series
 from ._methods.advice import PixelSample
 from ._methods.base import Method, Reports
@@ -79,7 +80,9 @@ class MemoryRun:
     ) -> None:
         """Unless they must go `in_turn`, small frames may be filtered `at_once`, each on a pool."""
         image = series.image
-        if "dask" in map(library_of, [series.mask, *(series.tensors or {}).values()]):
+        if "dask" in map(
+            library_of, [series.mask, series.repeat, *(series.tensors or {}).values()]
+        ):
             raise TypeError("a Dask array is taken only along with a Dask image; compute it first")
         self._method, self._series, self._dtype, self._threads = method, series, dtype, threads
         self._keeps_last = keep_last_tensors and not image.axes.frames
@@ -110,6 +113,8 @@ class MemoryRun:
     def _bytes_needed(self) -> int:
         method, series, grid = self._method, self._series, self._grid
         per_pixel = method.bytes_per_pixel(grid, series.channels) + 1
+        if series.repeat is not None:  # the mean, the difference, and its working copy
+            per_pixel += 3 * series.channels * grid.dtype.itemsize
         if self._keeps_last:
             per_pixel += series.channels * grid.dtype.itemsize
         # A single frame's result takes the room that the method has given back.
@@ -143,6 +148,9 @@ class MemoryRun:
         method.advise(work)
         if frame.tensors:
             work.tensors = self._given_tensors(work, frame.tensors)
+        if frame.difference is not None:
+            work.difference = self._grid.planes(len(work.u))
+            self._grid.view(work.difference)[...] = layout.view(frame.difference) / span.unit
 
         method = method.settled(work)
         reports = method.run(work)
@@ -154,6 +162,7 @@ class MemoryRun:
         elif method.makes_image:
             work.tensors = None
             levels.warn_of_saturation(span, pixels.dtype, self._dtype)
+            warn_of_rounding(InMemory(work), span, self._dtype)
             out = layout.view(self._result[0][index])
             levels.write(work, span, method.keeps_range, pixels, out)
         if self._keeps_last and isinstance(method, NonLinear):

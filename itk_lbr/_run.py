@@ -58,11 +58,12 @@ def _run_window(
     method: Method,
     pixels: Any,
     mask: Any,
+    dtype: np.dtype,
     progress: Progress,
 ) -> tuple[Any, Reports]:
     own = dataclasses.replace(monitor, progress=progress)
     window = ArrayImage(pixels, spacing, channel_axis=0)
-    outcome = run(method, window, mask=mask, monitor=own, **options)
+    outcome = run(method, window, mask=mask, dtype=dtype, monitor=own, **options)
     return outcome.output, outcome.reports
 
 
@@ -72,6 +73,7 @@ def run(
     *,
     mask: Any = None,
     tensors: Any = None,
+    repeat: Any = None,
     dtype: DTypeLike | None = None,
     threads: int | None = None,
     monitor: Monitor | None = None,
@@ -84,10 +86,12 @@ def run(
     if isinstance(method, DropIn):
         image.see_as_itk_does()
     dtype = output_dtype(method, image.array.dtype, dtype)
-    series = Series(image, mask, tensors)
+    series = Series(image, mask, tensors, repeat)
     if isinstance(method, Denoising) and method.across_frames:
+        if repeat is not None:
+            raise ValueError("a repeat cannot be used across frames: give one or the other")
         if len(series.indices) > 1:
-            options = {"dtype": dtype, "threads": threads, "name": name}
+            options = {"threads": threads, "name": name}
             run_window = partial(_run_window, image.geometry.spacing, monitor, options)
             with each_warning_once():
                 return Outcome(

@@ -3,6 +3,11 @@
 import numpy as np
 from scipy import ndimage
 
+from itk_lbr._numerics.domain import InMemory
+from itk_lbr._numerics.grid import Grid
+from itk_lbr._numerics.threads import Pool
+from itk_lbr._numerics.workspace import Workspace
+
 SHAPES = [(160, 150), (40, 44, 42)]
 
 
@@ -22,6 +27,13 @@ def noise(shape, width=0.0, seed=1):
 def radius(shape):
     """The distance from the middle."""
     return np.sqrt(sum((x - n / 2) ** 2 for x, n in zip(np.indices(shape), shape, strict=True)))
+
+
+def domain_of(image):
+    grid = Grid(image.shape, (1.0,) * image.ndim, 1.0, np.dtype(np.float32), image.ndim)
+    u = grid.planes(1)
+    grid.view(u)[0] = image
+    return InMemory(Workspace(grid, u, None, 1.0, float(np.ptp(image)), Pool(1)))
 
 
 def psnr(result, clean):

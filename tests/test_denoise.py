@@ -49,15 +49,6 @@ def test_padding_stays_and_spoils_nothing(shape, fill):
     assert (result == fill).all()
 
 
-@pytest.mark.parametrize("shape", SHAPES)
-def test_hot_pixels_stay_and_spoil_little(shape):
-    clean = scene(shape)
-    noisy, hot = NOISES["white"](clean), np.random.default_rng(3).random(shape) < 2e-4
-    result = denoise(np.where(hot, 60, noisy))
-    assert result[hot].min() > 55
-    assert psnr(result[~hot], clean[~hot]) > psnr(denoise(noisy), clean) - 1.5
-
-
 def test_a_faint_line_beside_air_and_metal():
     y, x = np.indices((150, 150))
     ct = np.where(np.hypot(y - 75, x - 75) < 60, 30, -1000) + 12 * noise((150, 150))

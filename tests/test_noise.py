@@ -6,32 +6,20 @@ import nibabel
 import numpy as np
 import pydicom.examples
 import pytest
-from scenes import NOISES, SHAPES, noise, radius, scene
+from scenes import NOISES, SHAPES, domain_of, noise, radius, scene
 from scipy import ndimage
 from skimage import data
 
 from itk_lbr import estimate_noise
 from itk_lbr._noise import Noise
-from itk_lbr._noise.hot_pixels import exclude_hot_pixels
-from itk_lbr._noise.padding import sample_without_padding
+from itk_lbr._noise.soundness import sample_sound_pixels
 from itk_lbr._noise.variance_map import VarianceMap
-from itk_lbr._numerics.domain import InMemory
-from itk_lbr._numerics.grid import Grid
-from itk_lbr._numerics.threads import Pool
-from itk_lbr._numerics.workspace import Workspace
 
 NIBABEL = Path(nibabel.__file__).parent / "tests/data"
 
 
-def domain_of(image):
-    grid = Grid(image.shape, (1.0,) * image.ndim, 1.0, np.dtype(np.float32), image.ndim)
-    u = grid.planes(1)
-    grid.view(u)[0] = image
-    return InMemory(Workspace(grid, u, None, 1.0, 1.0, Pool(1)))
-
-
 def measured(image):
-    return Noise.of(sample_without_padding(domain_of(image)))
+    return Noise.of(sample_sound_pixels(domain_of(image)))
 
 
 def deviations(image):
@@ -39,13 +27,6 @@ def deviations(image):
     found, domain = measured(image), domain_of(image)
     planes, _ = domain.fill(2, (), VarianceMap(found.variation, found.fine_power, image.shape).fill)
     return found.sigma * np.sqrt(domain.grid.view(planes)[1])
-
-
-def excluded(image, exclude=sample_without_padding):
-    domain = domain_of(image)
-    exclude(domain)
-    inside = domain.image().inside
-    return np.zeros(image.shape, bool) if inside is None else domain.grid.view(inside) == 0
 
 
 def test_an_mri_has_the_noise_that_its_repeat_shows():
@@ -152,7 +133,7 @@ def test_a_thin_image_has_long_tiles():
 def test_tiles_that_a_mask_cuts_are_passed_over_if_there_are_whole_ones():
     domain = domain_of(noise((200, 200)))
     domain.exclude((), lambda _: radius((200, 200)) > 80)
-    assert sample_without_padding(domain).inside.min() >= 0.9
+    assert sample_sound_pixels(domain).inside.min() >= 0.9
 
 
 def test_a_drawing_beside_a_noisy_picture_is_passed_over():
@@ -169,59 +150,6 @@ def test_specks_in_a_label_map_are_no_noise():
 
 def test_coarsely_rounded_noise_is_no_drawing():
     assert estimate_noise((0.35 * noise((100, 100))).round()) == pytest.approx(0.39, rel=0.15)
-
-
-@pytest.mark.parametrize("shape", [(24, 24), (120, 120), (16, 16, 16), (32, 32, 32)])
-@pytest.mark.parametrize("ragged", [0, 3])
-def test_padding_is_found_however_small_the_image_or_ragged_its_rim(shape, ragged):
-    inside = radius(shape) + ragged * noise(shape, seed=5) < 0.4 * shape[0]
-    image = np.where(inside, 400 + 20 * noise(shape), 0)
-    np.testing.assert_array_equal(excluded(image), ~inside)
-
-
-def test_padding_with_a_solid_rim_may_lie_within_the_noise():
-    inside = radius((120, 120)) < 50
-    image = np.where(inside, 5 * noise(inside.shape), 0).round()
-    found = excluded(image)
-    assert found[radius(inside.shape) > 52].all()
-    assert found[inside].mean() < 0.25 * np.mean(image[inside] == 0)  # zeros by chance take part
-
-
-def test_a_ragged_rim_stays_whole_if_other_values_lie_on_both_sides_of_it():
-    inside = radius((120, 120)) + noise((120, 120), seed=5) < 50
-    image = np.where(inside, 400 + 20 * noise(inside.shape), 0)
-    image[60, 60] = -50
-    np.testing.assert_array_equal(excluded(image), ~inside)
-
-
-def test_padding_of_two_values():
-    image = np.pad(np.pad(100 + noise((90, 90)), 10), 10, constant_values=-2000)
-    assert excluded(image).sum() == 130**2 - 90**2
-
-
-@pytest.mark.parametrize("shape", SHAPES)
-def test_a_dark_background_with_photons_or_clipped_noise_is_no_padding(shape):
-    objects = ndimage.gaussian_filter(1.0 * (noise(shape, 3) > 1), 1)
-    assert not excluded(np.random.default_rng(0).poisson(0.02 + 10 * objects)).any()
-    assert not excluded((10 * objects + noise(shape, 0.6)).clip(0)).any()
-
-
-def test_a_short_run_of_one_value_is_no_padding():
-    image = noise((64, 64))
-    image[:8, 0] = 20
-    assert not excluded(image).any()
-
-
-def test_the_regions_of_a_drawing_are_no_padding():
-    assert not excluded(1.0 * (scene((100, 100)) > 0.5)).any()
-
-
-def test_only_a_lone_pixel_far_beyond_the_noise_is_hot():
-    image = noise((60, 60))
-    image[10, 10], image[20, 20], image[40, 40] = 60, 20, 300
-    image[40, 41] = 120  # the flank of a peak
-    hot = excluded(image, lambda domain: exclude_hot_pixels(domain, [1.0]))
-    assert np.argwhere(hot).tolist() == [[10, 10]]
 
 
 def test_a_given_level_far_above_the_measured_one_is_of_white_noise():

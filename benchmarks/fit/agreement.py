@@ -4,7 +4,8 @@ import numpy as np
 import torch
 
 from itk_lbr import _fitted
-from itk_lbr._methods.denoising.stages import Original, Turns
+from itk_lbr._methods.denoising.original import Original
+from itk_lbr._methods.denoising.stages import diffuse_in_stages
 from itk_lbr._methods.denoising.steering import steering
 from itk_lbr._noise import Noise
 from itk_lbr._noise.sharpness import Sharpness, sharpness
@@ -23,7 +24,8 @@ def check(ndim):
     domain = domain_of(noisy, spacing=spacing)
     noise = Noise.of(sample(domain))
     original = Original.of(domain, noise)
-    ours = domain.grid.view(Turns(1, float, 1).denoise(domain, original, noise))[0] / noise.sigma
+    diffuse_in_stages(domain, original, noise, float)
+    ours = domain.grid.view(domain.pixels())[0] / noise.sigma
 
     def batch(array):
         return torch.tensor(array, dtype=torch.float32)[None]

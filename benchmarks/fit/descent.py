@@ -40,7 +40,7 @@ class _Soap:
         return left @ (mean / ((self.squares / (1 - _LONG_MEMORY**step)).sqrt() + 1e-7)) @ right.T
 
 
-def descend(layers, losses, steps, rate, decay):
+def descend(title, layers, losses, steps, rate, decay):
     """Lower the sum of `losses(layers)`, a dictionary for a fresh batch. Returns NumPy arrays."""
     layers = {name: layer.requires_grad_() for name, layer in layers.items()}
     states = {name: _Soap(layer.detach()) for name, layer in layers.items()}
@@ -52,7 +52,7 @@ def descend(layers, losses, steps, rate, decay):
         )
         norm = math.sqrt(sum(float(gradient.square().sum()) for gradient in gradients))
         if not math.isfinite(norm):
-            print(f"step {step}: the gradient is not finite", flush=True)
+            print(f"{title}, step {step}: the gradient is not finite", flush=True)
             continue
         kept = min(norm, _LARGEST_NORM * (usual or norm))
         usual = 0.95 * (usual or norm) + 0.05 * kept
@@ -65,6 +65,7 @@ def descend(layers, losses, steps, rate, decay):
             recent[name].append(term.item())
         if step % max(steps // 20, 1) == 0:
             means = ", ".join(f"{name} {np.mean(values):.4f}" for name, values in recent.items())
-            print(f"step {step}, {time.process_time() - start:.0f} s: {means}", flush=True)
+            seconds = time.process_time() - start
+            print(f"{title}, step {step}, {seconds:.0f} s: {means}", flush=True)
             recent.clear()
     return {name: layer.detach().numpy() for name, layer in layers.items()}

@@ -38,16 +38,24 @@ _CROPS = {
     2: [((112, 112), (56, 56))],
     3: [((36, 36, 36), (22, 22, 22)), ((10, 56, 56), (10, 32, 32)), ((4, 56, 56), (4, 44, 44))],
 }
-_TRAITS = 12
+_TRAITS = 16
+_WITH_REPEAT = 0.12  # the share of the images whose noise is known, as from a second shot
 _MISJUDGED = 0.05  # the deviation of a further error in the logarithm of the noise's level
 # Of the images of the second round: the shares with lone spots added, which neither the scene nor
-# the measured sharpness leads one to expect, and with nothing but those.
+# the measured sharpness leads one to expect, and with no scene.
 _SPOTTED, _EMPTY = 0.5, 0.15
 _STEP_COST = {2: 4e-4, 3: 2e-3}  # in the logarithm of the squared error, for each diffusion step
 _STREAK_COST, _STREAK_ALLOWED = 1.5, 0.02  # of round things that come out streakier than a blur
 _SHIFT_COST = 10  # of a change in the mean, over that of an error in a pixel
+# Of the share of their contrast that faint lesions lose, beyond what is allowed. Nobody looks for
+# lesions in a photograph, so there only the error counts.
+_LESION_COST, _LOSS_ALLOWED = {2: 0.8, 3: 0.25}, 0.15
+_SLIVER = 5  # in variances of the noise: a crop with less of the lesions' energy counts little
+# In an image of nothing, an error is an invented particle where it is this many times the usual
+# one, and this many deviations of the noise.
+_PARTICLE_COST, _PARTICLE_HEIGHT, _FAINTEST_PARTICLE = 50, 4, 0.12
 
-Example = collections.namedtuple("Example", "planes sharpness floor round crop name")
+Example = collections.namedtuple("Example", "planes sharpness floor scene crop")
 
 
 def _lone_spots(rng, shape):
@@ -75,17 +83,19 @@ def _fine_anatomy(rng, exposure):
 
 def example(scenes, seed, is_tricky=False):
     """Its planes are in units of the measured noise: the noisy image, 1 / the noise's level, the
-    clean image, each pixel's weight, and the best Gaussian blur."""
+    clean image, each pixel's weight, the best Gaussian blur, and the lesions."""
     exposure, rng, ndim = simulate(scenes, seed), Random(seed), scenes.ndim
     shape = exposure.noisy.shape
     crops = next((c for c in _CROPS[ndim] if all(np.greater_equal(shape, c[1]))), None)
     if is_tricky and rng.chance(_EMPTY):
         exposure.noisy, exposure.clean = exposure.noisy - exposure.clean, 0 * exposure.clean
-        exposure.scene = "nothing"
+        exposure.scene, exposure.lesions = "nothing", 0.0
     elif is_tricky and ndim == 3 and ("MRI" in exposure.instrument or max(exposure.spacing) > 4):
         anatomy = _fine_anatomy(rng, exposure)
         exposure.noisy, exposure.clean = exposure.noisy + anatomy, exposure.clean + anatomy
     domain = domain_of(exposure.noisy)
+    if rng.chance(_WITH_REPEAT):
+        domain.difference = domain_of(exposure.noisy - exposure.clean).pixels()
     noise = Noise.of(sample(domain))
     if not (crops and noise.sigma):
         return None
@@ -95,15 +105,19 @@ def example(scenes, seed, is_tricky=False):
     mean = exposure.noisy.mean()
     noisy, clean = ((image - mean) / noise.sigma for image in (exposure.noisy, exposure.clean))
     # Half of the time the fuller of two parts: an empty background needs less practice.
-    whole, kept = np.stack([noisy, factors**-0.5, clean]), (3, *np.minimum(shape, crops[0]))
+    lesions = np.broadcast_to(
+        exposure.lesions / noise.sigma * (exposure.scene != "photograph"), shape
+    )
+    whole = np.stack([noisy, factors**-0.5, clean, lesions])
+    kept = len(whole), *np.minimum(shape, crops[0])
     parts = [rng.crop(whole, kept) for _ in range(rng.integers(1, 3))]
-    noisy, precision, clean = max(parts, key=lambda part: part[2].std())
+    noisy, precision, clean, lesions = max(parts, key=lambda part: part[2].std())
     # Errors count half-way between alike everywhere, and relative to the noise where they are.
     variance = ndimage.gaussian_filter((noisy - clean) ** 2, 4)
     if not variance.mean() > 0:
         return None
     weights = (variance / variance.mean() + 0.03) ** -0.5
-    if is_tricky and (exposure.scene == "nothing" or rng.chance(_SPOTTED)):
+    if is_tricky and rng.chance(_SPOTTED):
         spots = _lone_spots(rng, clean.shape) * variance**0.5
         noisy, clean = noisy + spots, clean + spots
 
@@ -114,12 +128,11 @@ def example(scenes, seed, is_tricky=False):
         (ndimage.gaussian_filter(noisy, s) for s in 0.3 * 1.33 ** np.arange(9)), key=error
     )
     return Example(
-        np.stack([noisy, precision, clean, weights, blurred], dtype=np.float32),
+        np.stack([noisy, precision, clean, weights, blurred, lesions], dtype=np.float32),
         sharpness(noise, exposure.spacing),
         0.15 * error(blurred) + 0.002 * error(noisy),  # or a part with nothing in it would rule
-        exposure.scene in ROUND,
+        exposure.scene,
         crops[1],
-        f"{exposure.instrument}, {exposure.scene}",
     )
 
 
@@ -159,11 +172,27 @@ def _limited(most, gradients):
     return gradients * (most / norms.maximum(most)).view(-1, *[1] * (gradients.ndim - 1))
 
 
+def _lost_contrast(errors, lesions, precision):
+    """Return the share of the lesions' contrast that each image has lost, beyond what it may."""
+    weights = lesions * precision**2
+    lost, whole = ((weights * values).flatten(1).sum(1) for values in (-errors, lesions))
+    return ((lost - _LOSS_ALLOWED * whole) / (whole + _SLIVER)).relu()
+
+
+def _particles(errors, clean):
+    """Return the cost of the errors that stand out where each image is empty."""
+    errors, clean = errors.flatten(1), clean.flatten(1)
+    errors = errors * ((clean - clean.median(1, keepdim=True).values).abs() < 0.01)
+    usual = errors.detach().square().mean(1, keepdim=True).sqrt()
+    excess = errors.abs() / (_PARTICLE_HEIGHT * usual).clamp(min=_FAINTEST_PARTICLE) - 1
+    return (_PARTICLE_COST * excess.relu().square().mean(1)).log1p()
+
+
 def costs(layers, examples, rng):
     """Of examples with crops of one shape, for each of them."""
     ndim = len(examples[0].crop)
     planes = _tensor(rng.crop(e.planes, (len(e.planes), *e.crop)) for e in examples)
-    noisy, precision, clean, weights, blurred = planes.split(1, 1)
+    noisy, precision, clean, weights, blurred, lesions = planes.split(1, 1)
     measured = Sharpness(*map(_tensor, zip(*(e.sharpness for e in examples), strict=True)))
     chosen = steering(measured, layers, ndim, torch)
     result = denoised(layers, chosen, noisy, precision)
@@ -179,9 +208,13 @@ def costs(layers, examples, rng):
         "error": errors.log() - (mean(weights * (blurred - clean) ** 2) + floors).log(),
         "shift": _SHIFT_COST * shifts / errors.detach(),
         "time": _STEP_COST[ndim] * steps,
+        "lesions": _LESION_COST[ndim] * _lost_contrast(result - clean, lesions, precision),
+        "particles": torch.zeros(1),
         "streaks": torch.zeros(1),
     }
-    if rounds := [k for k, e in enumerate(examples) if e.round]:
+    if empty := [k for k, e in enumerate(examples) if e.scene == "nothing"]:
+        found["particles"] = _particles(((result - clean) * precision)[empty], clean[empty])
+    if rounds := [k for k, e in enumerate(examples) if e.scene in ROUND]:
         shown = result[rounds, 0]
         if shown.requires_grad:  # where it is all but flat, streakiness would pull without bound
             most = 4 / BATCH[ndim] / (errors[rounds].detach() * shown[0].numel()).sqrt()
@@ -207,7 +240,7 @@ def _fit_round(examples, ndim, layers, steps, rate):
     layers = (
         {name: torch.tensor(layer) for name, layer in layers.items()} if layers else start(ndim)
     )
-    return descend(layers, losses, steps, rate, decay=0.01)
+    return descend(f"{ndim}D filter", layers, losses, steps, rate, decay=0.01)
 
 
 def fit(scenes):

@@ -105,4 +105,4 @@ def fit(scenes):
         }
 
     layers = start(per_tile[0].shape[-1], spectra.shape[-1])
-    return descend(layers, losses, STEPS[ndim], rate=6e-3, decay=0.03)
+    return descend(f"{ndim}D noise", layers, losses, STEPS[ndim], rate=6e-3, decay=0.03)

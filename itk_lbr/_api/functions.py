@@ -64,6 +64,13 @@ OPTIONS = {
     ),
 }
 
+_REPEAT = (
+    "Any",
+    "A second shot of the same scene with noise of its own, such as the other half of a tilt "
+    "series. The result is then the denoised mean of the two, and the noise is measured on their "
+    "difference. It must have the image's size and be registered to it.",
+)
+
 SECOND_ARGUMENTS: dict[type[Method], tuple[str, str, str]] = {
     Linear: (
         "tensors",
@@ -134,7 +141,7 @@ def apply(name: str, method: Method, values: dict[str, Any]) -> Outcome:
         values = template_options(given, values["ttype"]) | chosen
     layout = {key: values.get(key) for key in ("spacing", "channel_axis", "has_alpha", "axes")}
     image = wrap(given, **layout, itk_output_type=output_type)
-    options: dict[str, Any] = {key: values.get(key) for key in ("mask", "tensors", "dtype")}
+    options: dict[str, Any] = {k: values.get(k) for k in ("mask", "tensors", "repeat", "dtype")}
     threads = THREADS.check(values.get("threads"))
     with _progress(name, values) as progress:
         monitor = Monitor() if progress is None else Monitor(rising(progress))
@@ -166,10 +173,11 @@ def function_of(
     kind = type(defaults)
     inputs = [("image", "Any", IMAGE), *filter(None, [SECOND_ARGUMENTS.get(kind)])]
     parameters = parameters_of(kind)
+    options = ({"repeat": _REPEAT} if kind.takes_repeat else {}) | OPTIONS
 
     def function(*args: Any, **keywords: Any) -> Any:
         leading = [key for key, _, _ in inputs]
-        values = bind(name, leading, [*parameters, *OPTIONS], _ITK_NAMES, args, keywords)
+        values = bind(name, leading, [*parameters, *options], _ITK_NAMES, args, keywords)
         for key in leading:
             if values.get(key) is None:
                 raise TypeError(f"{name} has no input: {key!r} is missing")
@@ -177,7 +185,7 @@ def function_of(
 
     entries = [(key, text) for key, _, text in inputs]
     entries += [(key, explain(parameter)) for key, parameter in parameters.items()]
-    entries += [(key, text) for key, (_, text) in OPTIONS.items()]
+    entries += [(key, text) for key, (_, text) in options.items()]
     example_shape = (32, 32, 2, 2) if kind.makes_tensors else (32, 32)
     sections = [
         inspect.cleandoc(kind.__doc__ or ""),
@@ -193,6 +201,6 @@ def function_of(
     arguments += [
         keyword(key, annotation(p), getattr(defaults, key)) for key, p in parameters.items()
     ]
-    arguments += [keyword(key, hint) for key, (hint, _) in OPTIONS.items()]
+    arguments += [keyword(key, hint) for key, (hint, _) in options.items()]
     function.__module__ = "itk_lbr"
     return present(function, name, "\n\n".join(filter(None, sections)), arguments, "Any")

@@ -13,6 +13,7 @@ import numpy as np
 
 from .._images import levels
 from .._images.layout import Layout
+from .._images.rounding import warn_of_rounding
 from .._images.series import Series
 from .._methods.base import InPasses, Method, Reports
 from .._numerics.workspace import Monitor
@@ -77,6 +78,9 @@ class BlockRun:
         if frame.tensors:
             given = frame.tensors, series.tensor_frame
             domain.tensors = intake.take_in_tensors(scratch, domain, layout, *given)
+        if frame.difference is not None:
+            scaled = layout.view(frame.difference) / state.levels.unit
+            domain.difference = intake.take_in_planes(scratch, scaled.astype(self._grid.dtype))
 
         reports = method.run_passes(domain)
 
@@ -87,6 +91,7 @@ class BlockRun:
             )
             self._results.append(da.moveaxis(layout.restore(made), (0, 1), (-2, -1)))
         elif method.makes_image:
+            warn_of_rounding(domain, state.levels, self._dtype)
             made = results.pixels(domain.state, pixels, method.keeps_range, self._dtype)
             self._results.append(layout.restore(made))
         else:

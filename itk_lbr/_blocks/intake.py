@@ -89,6 +89,18 @@ def _store_planes(store: Store, place: Region, planes: NDArray) -> None:
         store.write(place, planes, pool)
 
 
+def take_in_planes(scratch: Scratch, planes: Any) -> Store:
+    """Compute a Dask array of (planes, *shape) into a store, with its values as they are."""
+    planes = whole_pixels(planes)
+    cuts = _chunk_cuts(planes)
+    store = Store.create(scratch, len(planes), levels.working_dtype(planes.dtype), cuts)
+    compute(
+        (partial(_store_planes, store, place), chunk)
+        for place, chunk in zip(regions(cuts), planes.to_delayed().flat, strict=True)
+    )
+    return store
+
+
 @dataclasses.dataclass(frozen=True)
 class _GivenTensors:
     """The second input of linear diffusion, as the user gave it."""
@@ -116,13 +128,8 @@ def take_in_tensors(
     scratch: Scratch, domain: Domain, layout: Layout, entries: Entries, to_image_axes: NDArray
 ) -> tuple[Field, float]:
     """The tensors, checked and turned to the grid, and what their values are multiplied by."""
-    planes = whole_pixels(layout.view(da.stack([lazy(entry) for entry in entries.values()])))
-    cuts, halo = _chunk_cuts(planes), (0,) * domain.grid.ndim
-    store = Store.create(scratch, len(planes), levels.working_dtype(planes.dtype), cuts)
-    compute(
-        (partial(_store_planes, store, place), chunk)
-        for place, chunk in zip(regions(cuts), planes.to_delayed().flat, strict=True)
-    )
+    planes = layout.view(da.stack([lazy(entry) for entry in entries.values()]))
+    store, halo = take_in_planes(scratch, planes), (0,) * domain.grid.ndim
     given = _GivenTensors(store, list(entries), layout)
     largest = max(domain.each(halo, given.largest))
     convert = partial(given.convert, layout.selection() @ to_image_axes, largest)

@@ -19,7 +19,7 @@ from .._files.names import dotted
 from .._images.axes import checked_letters
 from .._methods.coherence import CoherenceEnhancing
 from .._parameters import THREADS, Parameter, parameters_of
-from .subcommands import method_name
+from .subcommands import method_name, with_channels_joined
 from .terminal import say
 
 METHODS = COMMANDS
@@ -62,7 +62,10 @@ def _reader(parameter: Parameter) -> Callable[[str], Any]:
     def read(text: str) -> Any:
         value: Any = text
         with contextlib.suppress(ValueError):
-            value = int(text) if text.isdecimal() else float(text)
+            if parameter.per_channel and len(text.split()) > 1:
+                value = tuple(map(float, text.split()))
+            else:
+                value = int(text) if text.isdecimal() else float(text)
         try:
             return parameter.check(value)
         except (TypeError, ValueError):
@@ -81,6 +84,8 @@ def _add_parameter(group: Any, parameter: Parameter) -> None:
             _reader(parameter),
             "N" if parameter.kind is int else "X",
         )
+    if parameter.per_channel:
+        options["metavar"] = "X..."
     if issubclass(parameter.kind, Enum):
         options["metavar"] = "{" + ",".join(member.name for member in parameter.kind) + "}"
     if default is not None:
@@ -172,6 +177,15 @@ def filter_parser(method: str, is_command: bool) -> argparse.ArgumentParser:
     group = parser.add_argument_group(method, inspect.cleandoc(METHODS[method].__doc__ or ""))
     for parameter in parameters_of(METHODS[method]).values():
         _add_parameter(group, parameter)
+    parser.set_defaults(repeat=None)
+    if METHODS[method].takes_repeat:
+        group.add_argument(
+            "--repeat",
+            type=Path,
+            metavar="FILE",
+            help="A second shot of the same scene, such as the other half of a tilt series. The "
+            "output is the denoised mean of the two, whose difference shows the noise.",
+        )
     return parser
 
 
@@ -248,10 +262,10 @@ def parse(command: str | None, before: list[str], after: list[str]) -> argparse.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # the help has Greek letters
     if preview := command == "preview":
-        options = _parse_preview(after + before)
+        options = _parse_preview(with_channels_joined(after + before))
     else:
         named = [f"--method={command}"] if command else []
-        options = _parse_filter(before + named + after, bool(command))
+        options = _parse_filter(with_channels_joined(before + named + after), bool(command))
         # After `denoise`, released scripts may choose another.
         if command not in (None, "denoise", options.method):
             refuse(f"{command} and --method {options.method} are two methods: name one")

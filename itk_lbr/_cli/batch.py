@@ -23,8 +23,9 @@ _ROUNDS = 4  # files that wait for each thread, so that uneven ones even out
 
 def check(options: Namespace) -> None:
     folder = options.output
-    if options.removed:
-        raise ValueError("--removed is for one input and one output file, not for a batch")
+    for flag in "removed", "repeat":
+        if getattr(options, flag):
+            raise ValueError(f"--{flag} is for one input and one output file, not for a batch")
     looks_like_file = not (options.into_folder or folder.is_dir()) and by_extension(folder)
     if (
         folder.is_file()

@@ -31,13 +31,18 @@ def _read_mask(options: Namespace, volume: Volume, in_pieces: bool) -> Volume:
     return mask
 
 
+def _read_shot(options: Namespace, path: Path, guard: Guard, in_pieces: bool) -> Volume:
+    overrides = Overrides(options.axes, options.channel_axis, options.spacing)
+    volume = _files.read(path, options.series, overrides, in_pieces)
+    guard.protect(volume.files, f"the input {path}")
+    return volume
+
+
 def read(
     options: Namespace, path: Path, guard: Guard, in_pieces: bool = False
 ) -> tuple[VolumeImage, VolumeImage | None]:
     """The image and its mask. From now on, `guard` protects all their files."""
-    overrides = Overrides(options.axes, options.channel_axis, options.spacing)
-    volume = _files.read(path, options.series, overrides, in_pieces)
-    guard.protect(volume.files, f"the input {path}")
+    volume = _read_shot(options, path, guard, in_pieces)
     if not options.mask:
         return VolumeImage(volume), None
     mask = _read_mask(options, volume, in_pieces)
@@ -51,11 +56,12 @@ def _as_it_will_be(volume: Volume, output_type: str | None) -> Volume:
     return dataclasses.replace(retyped(volume) if output_type else volume, array=blank)
 
 
-def _removed(given: Volume, result: Volume) -> Volume:
-    """The input less the result. It is signed, so its type is a floating-point one."""
-    dtype = working_dtype(given.dtype, result.dtype)
+def _removed(shots: list[Volume], result: Volume) -> Volume:
+    """The mean of the inputs less the result. It is signed, so its type is a floating-point one."""
+    dtype = working_dtype(shots[0].dtype, result.dtype)
     with np.errstate(invalid="ignore"):  # an infinite pixel gives NaN
-        difference = given.array.astype(dtype) - result.array.astype(dtype)
+        mean = sum(shot.array.astype(dtype) / len(shots) for shot in shots)
+        difference = mean - result.array.astype(dtype)
     return dataclasses.replace(retyped(result), array=difference)
 
 
@@ -71,18 +77,22 @@ class Conversion:
     path: Path
     image: VolumeImage
     mask: VolumeImage | None
+    repeat: VolumeImage | None
     output: Output
     removed: Output | None
 
     @classmethod
     def begin(cls, options: Namespace, path: Path, output: Output) -> "Conversion":
         output.guard.check([output.path])
-        image, mask = read(options, path, output.guard, in_blocks(options, path))
+        in_pieces, repeat = in_blocks(options, path), None
+        image, mask = read(options, path, output.guard, in_pieces)
+        if options.repeat:
+            repeat = VolumeImage(_read_shot(options, options.repeat, output.guard, in_pieces))
         output.check(_as_it_will_be(image.volume, options.output_type))
         removed = Output.named(options.removed, output.guard, None) if options.removed else None
         if removed:
             removed.check(_as_it_will_be(image.volume, working_dtype(image.volume.dtype).name))
-        return cls(options, path, image, mask, output, removed)
+        return cls(options, path, image, mask, repeat, output, removed)
 
     def filter(self, threads: int | None, monitor: Monitor) -> Outcome:
         options = self.options
@@ -90,6 +100,7 @@ class Conversion:
             options.settings,
             self.image,
             mask=self.mask,
+            repeat=self.repeat,
             dtype=options.output_type,
             threads=threads,
             monitor=monitor,
@@ -102,7 +113,8 @@ class Conversion:
         owner = "the output" if self.removed else f"the output for {self.path}"
         self.output.guard.protect(written, owner)
         if self.removed:
-            self.removed.write(_removed(self.image.volume, outcome.output))
+            shots = [shot.volume for shot in (self.image, self.repeat) if shot]
+            self.removed.write(_removed(shots, outcome.output))
 
     def summarise(self, outcome: Outcome) -> None:
         method = self.options.settings

@@ -10,6 +10,7 @@ from .._parameters import parameters_of
 _NAMES = [*COMMANDS, "preview", "compile"]
 _ALWAYS_FIRST = "denoise", "preview", "compile"  # as the first word, these are never a file's name
 _LISTS = "--spacing", "--strength", "--lambda"  # with or without an s
+_PER_CHANNEL = "--noise-sigma"
 
 
 def method_name(text: str) -> str:
@@ -32,20 +33,37 @@ def _is_number(word: str) -> bool:
     return True
 
 
-def _positions(words: list[str]) -> list[int]:
+def _positions(words: list[str], lists: tuple[str, ...] = (*_LISTS, _PER_CHANNEL)) -> list[int]:
     """Of the words that are neither flags nor their values. What follows `--` is paths."""
     found, flag, switches = [], "", _switches()
     for k, word in enumerate(words):
         if word == "--":
             break
         if flag and (
-            words[k - 1] == flag or (flag.removesuffix("s") in _LISTS and _is_number(word))
+            words[k - 1] == flag or (flag.removesuffix("s") in lists and _is_number(word))
         ):
             continue
         flag = word if word.startswith("-") and word not in switches and "=" not in word else ""
         if not word.startswith("-"):
             found.append(k)
     return found
+
+
+def with_channels_joined(words: list[str]) -> list[str]:
+    """Return the words with the values of the flag that takes one for each channel made one word.
+
+    A number stays a path if it names a file, or if the input or the output would else be missing.
+    """
+    if _PER_CHANNEL not in words:
+        return words
+    first = last = words.index(_PER_CHANNEL) + 1
+    spare_paths = len(_positions(words, _LISTS)) - 2
+    for word in words[first + 1 :][: max(spare_paths, 0)]:
+        if not _is_number(word) or os.path.exists(word):
+            break
+        last += 1
+    values = words[first : last + 1]
+    return [*words[:first], *[" ".join(values)] * bool(values), *words[last + 1 :]]
 
 
 def _is_input(word: str, others: list[str], has_method: bool) -> bool:

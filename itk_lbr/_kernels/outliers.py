@@ -46,11 +46,16 @@ def _window_agrees(
 
 
 @helper
-def _mark(marks: NDArray, shape: Triple, at: Triple, flank: int) -> None:
-    for z in range(*_ends(at[0], shape[0], flank, 1)):
-        for y in range(*_ends(at[1], shape[1], flank, 1)):
-            for x in range(*_ends(at[2], shape[2], flank, 1)):
-                put(marks, (z * shape[1] + y) * shape[2] + x, 1)
+def _mark(u: NDArray, shape: Triple, at: Triple, level: float, flank: Any, marks: NDArray) -> None:
+    """Mark an outlier, and its flank: the pixels near it that stand out from `level` too."""
+    width, height = flank
+    for z in range(*_ends(at[0], shape[0], width, 1)):
+        for y in range(*_ends(at[1], shape[1], width, 1)):
+            start, stop = _ends(at[2], shape[2], width, 1)
+            row = (z * shape[1] + y) * shape[2]
+            for x in range(row + start, row + stop):
+                if abs(get(u, x) - level) > height:
+                    put(marks, x, 1)
 
 
 @helper
@@ -80,14 +85,15 @@ def mark_outliers(
     shape: Triple,
     window: tuple[int, int],
     height: float,
-    flank: int,
+    flank: tuple[int, float],
     marks: NDArray,
     first_row: int,
     last_row: int,
 ) -> None:
-    """Mark the outliers that are at least `height` high, and `flank` pixels around each.
+    """Mark the outliers that are at least `height` high, with their flanks.
 
-    `window` is a radius and a stride, whose product is at most a pack.
+    `window` is a radius and a stride, whose product is at most a pack. `flank` is a width and
+    a least height.
     """
     reach, levels = window[0] * window[1], local(u)
     for row in range(first_row, last_row):
@@ -108,4 +114,4 @@ def mark_outliers(
                     at, background = (z, y, column + lane), get(levels, lane)
                     margin = abs(get(u, x + lane) - background) / _NEARER
                     if _window_agrees(u, inside, shape, at, window, background, margin):
-                        _mark(marks, shape, at, flank)
+                        _mark(u, shape, at, background, flank, marks)

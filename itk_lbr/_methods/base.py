@@ -33,6 +33,7 @@ class Method:
     makes_image: ClassVar[bool] = True  # if not, a run has only its reports
     keeps_metadata: ClassVar[bool] = True  # of ITK, SimpleITK and xarray images
     finds_padding: ClassVar[bool] = False  # and so needs no warning of a fill value
+    takes_repeat: ClassVar[bool] = False  # a second shot of the same scene
 
     @property
     def calls_the_user(self) -> bool:

@@ -4,8 +4,8 @@ The model: noise has one spectrum throughout the image, and a variance that is a
 brightness times a smooth function of place. It is fitted to a sample of small tiles.
 
 `tiles` takes the sample, `bands` measures it, `reading` tells noise from detail and fits the
-model, and `variance_map` evaluates that at each pixel. `drawings`, `padding` and `hot_pixels` set
-aside what holds no noise.
+model, and `variance_map` evaluates that at each pixel. Before all that, `soundness` masks out
+`padding` and `outliers`, and `drawings` sets aside the tiles that hold no noise.
 """
 
 import dataclasses
@@ -19,6 +19,7 @@ from .. import _fitted
 from .bands import EDGES, Bands, fine_shares, shares
 from .drawings import noisy_tiles
 from .reading import Evidence, read
+from .robust import usual_highest
 from .tiles import Tiles
 from .variation import GREY_NODES, Variation, grey_nodes
 
@@ -27,6 +28,16 @@ _LARGEST_SIGMA = 1e6  # the image spans 2 at most, and float32 must hold the squ
 # A level this many times the measured one is that of some other noise, of which nothing is known.
 _ANOTHER_NOISE = 4
 _WORTH_TELLING = 1.5  # a factor between variances: of the grain, and of the variation
+# In the mean variance, no tile counts for more than this many times the usual highest. That leaves
+# room for the photon noise of bright objects, and keeps a bead from setting the image's level.
+_LOUDEST_TILE = 4
+# A difference of two shots that is this many times as large as the noise in it holds some of the
+# scene. Less may be an error in telling noise from detail.
+MISMATCHED = 1.7
+
+
+def _mean_variance(variances: NDArray) -> float:
+    return float(np.minimum(variances, _LOUDEST_TILE * usual_highest(variances)).mean())
 
 
 @dataclass(frozen=True)
@@ -40,6 +51,7 @@ class Noise:
     doubt: float = 0.0  # the error to expect in the logarithm of the variance
     bands: Bands | None = None  # of the tiles that it was measured on
     factors: NDArray | None = None  # (2, tiles): those of brightness and of place there
+    mismatch: float = 1.0  # the size of the difference of two shots, over that of the noise in it
 
     @classmethod
     def white(cls, sigma: float, ndim: int) -> "Noise":
@@ -48,6 +60,8 @@ class Noise:
     @classmethod
     def of(cls, tiles: Tiles) -> "Noise":
         """From one channel's tiles."""
+        if tiles.pure is not None:
+            return cls._of_two_shots(tiles)
         ndim, tiles = len(tiles.side), noisy_tiles(tiles)
         if not len(tiles) or math.prod(tiles.side) < _FEWEST_PIXELS:
             return cls.white(0.0, ndim)
@@ -55,18 +69,41 @@ class Noise:
         evidence = Evidence.of(bands, greys)
         nodes, spectrum, doubt = read(evidence, _fitted.layers("noise", ndim), ndim)
         variances, spectrum = np.exp(evidence.nodes @ nodes), np.exp(spectrum)
-        nodes[:GREY_NODES] -= np.log(variances.mean())
+        variance = _mean_variance(variances)
+        nodes[:GREY_NODES] -= np.log(variance)
         terms = np.split(evidence.nodes * nodes, [GREY_NODES], axis=1)
         # Both ways to find it can only err upwards: by detail, or within a steep band.
         fine_share = min(np.median(bands.fine_power / variances), fine_shares(ndim) @ spectrum)
         return cls(
-            math.sqrt(variances.mean()),
+            math.sqrt(variance),
             spectrum,
             Variation.of(greys, nodes, ndim),
-            float(fine_share * variances.mean()),
+            float(fine_share * variance),
             float(doubt),
             bands,
             np.exp([term.sum(1) for term in terms]),
+        )
+
+    @classmethod
+    def _of_two_shots(cls, tiles: Tiles) -> "Noise":
+        """Measure it on the difference, where the level and the spectrum are plain means."""
+        alone = tiles.noise_alone()
+        found = cls.of(alone.select(np.ptp(tiles.flat, axis=1) > 0))
+        if found.bands is None or found.factors is None:
+            return found
+        bands, factors = Bands(tiles.among(found.bands.tiles)), found.factors.prod(0)
+        powers = found.bands.power_along(bands.order) / factors[:, None]
+        powers = np.minimum(powers, _LOUDEST_TILE * usual_highest(powers)).mean(0)
+        variance = float(powers @ shares(bands.ndim))
+        mismatch = math.sqrt(variance) / found.sigma
+        return dataclasses.replace(
+            found,
+            sigma=found.sigma * min(mismatch, MISMATCHED),
+            spectrum=powers / variance,
+            fine_power=float(np.median(found.bands.fine_power / factors)),
+            doubt=0.0,
+            bands=bands,
+            mismatch=mismatch,
         )
 
     def with_sigma(self, sigma: float) -> "Noise":
@@ -85,6 +122,17 @@ class Noise:
             return self
         bands = Bands(tiles.select(varying))
         return dataclasses.replace(self, bands=bands, factors=self.factors[:, varying])
+
+    def share_after_smoothing(self, scales: NDArray, shape: tuple[int, ...]) -> float:
+        """Return the share of its deviation that a Gaussian leaves, with a scale for each axis."""
+        edges = EDGES[len(shape)]
+        power = self.spectrum.reshape((len(edges) - 1,) * len(shape))
+        for axis in range(len(shape)) if self.bands is None else self.bands.order:
+            frequencies = np.arange(shape[axis]) / shape[axis]  # those of a cosine transform
+            passed = np.exp(-((np.pi * frequencies * scales[axis]) ** 2)) / shape[axis]
+            ranges = np.searchsorted(edges, frequencies, "right") - 1
+            power = np.tensordot(np.bincount(ranges, passed, len(edges) - 1), power, 1)
+        return math.sqrt(power)
 
     @property
     def grain(self) -> float:

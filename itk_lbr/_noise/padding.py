@@ -5,6 +5,8 @@ has to be told from a dark background in which few photons are counted, or whose
 there too most pixels have one value, but by chance.
 """
 
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -12,11 +14,16 @@ from numpy.typing import NDArray
 
 from .._numerics.domain import Domain, Part
 from .drawings import noisy_tiles
-from .tiles import Tiles, sample
+from .tiles import Tiles
 
-_MOST_VALUES = 2  # as in a CT: one outside the field of view, and one where it was resampled
+# A CT may have three: outside the field of view, where it was resampled, and in a scale bar.
+_MOST_VALUES = 3
 _RUN = 4  # a value that fills this many pixels in a row may be padding,
-_FILLED = 0.1  # if it fills this share of some tile too: a border two pixels wide does
+_FILLED = 0.05  # if it fills this share of some tile too: a border one pixel wide does
+# Spline resampling leaves specks in padding. Pixels count as equal if they differ by less than this
+# share of the usual step between neighbours in the roughest tiles.
+_SPECK, _ROUGHEST = 1e-3, 0.99
+_SURE_RUN = 16  # each pixel up to this many makes a run twice as unlikely to be chance
 _RIM_TILES = 256  # are enough to judge its rim by
 _LASTING = 0.5  # how often at least a run of padding goes on; that of a common grey level does not
 # A row that has left the padding stays out of it, this often at least. One that has met a stray
@@ -28,12 +35,60 @@ _HIGH_RIM = 2.0
 _COMMON_TIES = 0.002  # between neighbours: with fewer, no pixel has the padding's value by chance
 
 
-def _candidates(pixels: NDArray) -> NDArray:
-    """(values, channels): the pixel values that fill the most runs at the start of a tile's row."""
-    rows = np.moveaxis(pixels, (1, 2 + np.argmax(pixels.shape[2:])), (0, 1))
-    filling = rows[:, 0][:, (rows[:, 1:_RUN] == rows[:, :1]).all((0, 1))]
-    _, firsts, counts = np.unique(filling[0], return_index=True, return_counts=True)
-    return filling.T[firsts[np.argsort(-counts, kind="stable")[:_MOST_VALUES]]]
+@dataclass(frozen=True)
+class _Padding:
+    value: NDArray  # in each channel
+    tolerance: NDArray
+    by_chance: bool = False  # whether the image itself may have that value too
+
+    def matches(self, channels: NDArray) -> NDArray:
+        """Return where all the `channels`, which come first, have the value."""
+        found = np.ones(channels.shape[1:], bool)
+        for plane, value, tolerance in zip(channels, self.value, self.tolerance, strict=True):
+            found &= abs(plane - value) <= tolerance if tolerance else plane == value
+        return found
+
+
+def _speck_sizes(tiles: Tiles) -> NDArray:
+    """Return the largest difference that counts as none, in each channel."""
+    pixels = tiles.spread_out().pixels
+    along_axes = (np.diff(pixels, axis=axis) for axis in range(2, pixels.ndim))
+    steps = np.sort(abs(np.dstack([s.reshape(*pixels.shape[:2], -1) for s in along_axes])))
+    usual = steps[..., steps.shape[2] // 2]
+    return (_SPECK * np.quantile(usual, _ROUGHEST, axis=0)).astype(pixels.dtype)
+
+
+def _runs(tiles: Tiles, speck: NDArray) -> tuple[NDArray, ...]:
+    """Find the runs of one value with which lines through the tiles begin.
+
+    Return their values as (runs, channels), their lengths, and whether they end within the tile.
+    """
+    found = []
+    for axis in (axis for axis, n in enumerate(tiles.side, 2) if n >= _RUN):
+        lines = np.moveaxis(tiles.pixels, (axis, 1), (0, -1))
+        lines = lines[:, (abs(lines[_RUN - 1] - lines[0]) <= speck).all(-1)]
+        length = np.logical_and.accumulate((abs(lines - lines[0]) <= speck).all(-1)).sum(0)
+        is_run = length >= _RUN
+        found.append((lines[0, is_run], length[is_run], length[is_run] < len(lines)))
+    return tuple(map(np.concatenate, zip(*found, strict=True)))
+
+
+def _candidates(tiles: Tiles) -> Iterator[_Padding]:
+    """Yield the values whose runs are least likely to be chance: the most and the longest."""
+    speck = _speck_sizes(tiles)
+    values, lengths, ends = _runs(tiles, speck)
+    for _ in range(_MOST_VALUES):
+        if not len(values):
+            return
+        bins = np.rint(values[:, 0] / speck[0].astype(float)) if speck[0] else values[:, 0]
+        _, which = np.unique(bins, return_inverse=True)
+        members = values[which == np.argmax(np.bincount(which, 2.0 ** lengths.clip(0, _SURE_RUN)))]
+        value = members[np.argsort(members[:, 0])[len(members) // 2]]
+        taken = _Padding(value, speck).matches(values.T)
+        going_on, ending = (lengths[taken] - _RUN).sum(), np.count_nonzero(ends[taken])
+        if going_on >= _LASTING * (going_on + ending):  # a first look, which saves time
+            yield _Padding(value, speck * (values[taken] != value).any(0))
+        values, lengths, ends = values[~taken], lengths[~taken], ends[~taken]
 
 
 def _has_rim(pixels: NDArray, equal: NDArray) -> bool:
@@ -56,56 +111,60 @@ def _has_rim(pixels: NDArray, equal: NDArray) -> bool:
             leaving &= ~padded[fourth]
             heights.append(abs(line[rim][leaving] - line[second][leaving]))
             steps.append(abs(line[fourth][leaving] - line[rim][leaving]))
-    if not sum(map(len, heights)) or np.concatenate(lasts).mean() < _LASTING:
+    if not sum(map(len, lasts)) or np.concatenate(lasts).mean() < _LASTING:
         return False
+    if not sum(map(len, stays)):
+        return True  # it is a line or a plane, one pixel thick
     stay, height, step = map(np.concatenate, (stays, heights, steps))
     if stay.mean() > _SOLID_RIM:
         return True
     return bool(step.any() and np.median(height) > _HIGH_RIM * step[step > 0].mean())
 
 
-def _is_padding(values: list[tuple[NDArray, bool]], part: Part) -> NDArray:
-    """Pixels of those values. If the image may have a value by chance too, only those pixels that
-    have as many like neighbours as the corner of a box."""
+def _is_padding(paddings: list[_Padding], part: Part) -> NDArray:
+    """Return the pixels of those values.
+
+    If the image may have a value by chance too, a pixel needs as many like neighbours as it would
+    have at the corner of a box.
+    """
     work = part.image()
-    grid, u = work.grid, work.grid.view(work.u)
-    result = np.zeros(grid.shape, bool)
-    for value, by_chance in values:
-        equal = np.ones(grid.shape, bool) if work.inside is None else grid.view(work.inside) > 0
-        for plane, level in zip(u, value, strict=True):
-            equal &= plane == level
-        if by_chance:
+    grid, result = work.grid, np.zeros(work.grid.shape, bool)
+    for padding in paddings:
+        equal = padding.matches(grid.view(work.u))
+        if work.inside is not None:
+            equal &= grid.view(work.inside) > 0
+        if padding.by_chance:
             neighbours = np.zeros(grid.shape, np.int8)
             for axis in range(grid.ndim):
                 same, count = np.moveaxis(equal, axis, 0), np.moveaxis(neighbours, axis, 0)
                 count[1:] += same[:-1]
                 count[:-1] += same[1:]
+                if grid.shape[axis] > 1:  # the image's border may cut padding down to one layer
+                    count[:: len(count) - 1] += 1
             equal &= neighbours >= sum(n > 1 for n in grid.shape)
         result |= equal
     return result
 
 
-def _padding_values(tiles: Tiles) -> list[tuple[NDArray, bool]]:
+def _paddings(tiles: Tiles) -> list[_Padding]:
     if not len(tiles) or max(tiles.side) < _RUN:
         return []
     found = []
-    for value in _candidates(tiles.pixels):
-        level = value.reshape(-1, *[1] * len(tiles.side))
-        equal = (tiles.pixels == level).all(1)
+    for padding in _candidates(tiles):
+        equal, first = padding.matches(tiles.pixels.swapaxes(0, 1)), tiles.pixels[:, 0]
         fills_a_tile = equal.reshape(len(tiles), -1).mean(1).max() >= _FILLED
-        if fills_a_tile and _has_rim(tiles.pixels[:, 0], equal):
-            others = np.where(equal, np.nan, tiles.pixels[:, 0])
+        if fills_a_tile and _has_rim(first, equal):
+            others = np.where(equal, np.nan, first)
             ties = np.count_nonzero(np.diff(others) == 0) / max(int(np.count_nonzero(~equal)), 1)
-            is_between = (others < value[0]).any() and (others > value[0]).any()
-            found.append((value, bool(is_between and ties > _COMMON_TIES)))
+            is_between = (others < padding.value[0]).any() and (others > padding.value[0]).any()
+            is_common = ties > _COMMON_TIES or padding.tolerance.any()
+            found.append(replace(padding, by_chance=bool(is_between and is_common)))
     return found
 
 
-def sample_without_padding(domain: Domain) -> Tiles:
-    """Padding is masked out of `domain` on the way."""
-    tiles = sample(domain)
-    values = _padding_values(tiles)
-    if not (values and any(len(noisy_tiles(tiles.channel(k))) for k in range(domain.channels))):
-        return tiles  # without noise, constant regions are those of a drawing
-    domain.exclude((1,) * domain.grid.ndim, partial(_is_padding, values))
-    return sample(domain)
+def exclude_padding(domain: Domain, tiles: Tiles) -> None:
+    """Mask out the padding that `tiles` show."""
+    paddings = _paddings(tiles)
+    # Without noise, constant regions are those of a drawing.
+    if paddings and any(len(noisy_tiles(tiles.channel(k))) for k in range(domain.channels)):
+        domain.exclude((1,) * domain.grid.ndim, partial(_is_padding, paddings))

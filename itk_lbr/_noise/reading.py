@@ -1,4 +1,4 @@
-"""Telling the noise in the tiles from the image's own detail, with small fitted functions.
+"""Telling the noise in the tiles from the image's own detail, with a small neural network.
 
 Detail gives itself away: it gathers in a few cosines or pixels, is strongest at low frequencies,
 and differs between like tiles more than chance allows. How much each sign counts was fitted on
@@ -13,6 +13,7 @@ import numpy as np
 from .._fitted import Array, Layers, linear, rectified
 from .._numerics.products import product
 from .bands import Bands, shares
+from .robust import usual_highest, usual_lowest
 from .variation import GREY_NODES, node_weights, roughness
 
 _QUIET = 0.2  # the quantile of the tiles' power that the others are compared with
@@ -33,8 +34,9 @@ class Evidence(NamedTuple):
         levels = powers @ shares(bands.ndim)
         reference = np.quantile(levels, _QUIET)
         grey_positions = np.interp(tiles.brightness, greys, np.linspace(0, 1, GREY_NODES))
-        darkest, brightest = tiles.flat.min(), tiles.flat.max()
-        contrasts = tiles.brightness - darkest, brightest - tiles.brightness
+        lows, highs = tiles.flat.min(1), tiles.flat.max(1)
+        contrasts = tiles.brightness - usual_lowest(lows), usual_highest(highs) - tiles.brightness
+        clipped = (tiles.flat == lows[:, None]) | (tiles.flat == highs[:, None])
         pixels = min(math.prod(tiles.shape) / math.prod(tiles.side), len(tiles), _MOST_EVIDENCE)
         ties = 1 - tiles.differing(1)
         signs = [
@@ -45,9 +47,9 @@ class Evidence(NamedTuple):
             np.arcsinh(bands.skewness),
             2 * bands.coherence,
             3 * np.where(ties > _TIES_BY_CHANCE, ties, 0),
-            3 * np.mean((tiles.flat == darkest) | (tiles.flat == brightest), axis=1),
+            3 * np.where(ties > _TIES_BY_CHANCE, clipped.mean(1), 0),
             2 * grey_positions - 1,
-            *(np.log1p(contrast / np.exp(levels / 2)) / 2 for contrast in contrasts),
+            *(np.log1p(contrast.clip(0) / np.exp(levels / 2)) / 2 for contrast in contrasts),
             5 * (1 - tiles.inside),
             np.full(len(tiles), math.log(max(pixels / _MOST_EVIDENCE, 0.01)) / 2),
             np.full(len(tiles), bands.thinness / 2),

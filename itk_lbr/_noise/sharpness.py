@@ -1,6 +1,7 @@
 """How an image's own detail compares with its noise: at which frequencies, and along which axes.
 
-These few numbers for the whole image set the scales and the times of `denoise`.
+These few numbers for the whole image set the scales and the times of `denoise`. Each is a
+winsorised mean over the tiles, so that a bright thing in one corner changes nothing elsewhere.
 """
 
 from functools import cache
@@ -12,9 +13,10 @@ from .._fitted import Array
 from .._numerics.products import product
 from . import Noise
 from .bands import EDGES, shares
+from .robust import winsorised
 
 RINGS = 7  # bands whose ranges' numbers have the same sum, in 2D and 3D alike
-OVERALL, PER_AXIS = 3 * RINGS + 12, 5
+OVERALL, PER_AXIS = 3 * RINGS + 14, 5
 _THICKEST = 20  # times the smallest spacing: slices further apart have nothing more in common
 
 
@@ -45,31 +47,32 @@ def sharpness(noise: Noise, spacing: tuple[float, ...]) -> Sharpness:
 
     variances = noise.sigma**2 * noise.factors.prod(0)
     ratios = bands.power / variances[:, None] / noise.spectrum
-    in_rings = product(ratios, _rings(ndim))
+    in_rings = winsorised(product(ratios, _rings(ndim)))
 
     # Along each axis: the detail and the noise, in a middle band and in the fastest.
     cube, ranges = (len(EDGES[ndim]) - 1,) * ndim, (1, len(EDGES[ndim]) - 2)
     for step, axis in zip(np.eye(ndim, dtype=int), bands.order, strict=True):
         along = [np.ravel_multi_index(tuple(k * step), cube) for k in ranges]
-        per_axis[axis, 1:3] = np.log(ratios[:, along].mean(0).clip(1)) / 2
+        per_axis[axis, 1:3] = np.log(winsorised(ratios[:, along]).mean(0).clip(1)) / 2
         per_axis[axis, 3:5] = np.arcsinh(np.log(noise.spectrum[along])) / 2
 
     detailed = np.log1p(in_rings[:, 1]) ** 2  # weighs the tiles in which there is something to see
-    between_tiles = bands.tiles.brightness.var() * bands.tiles.flat.shape[1] / noise.sigma**2
+    brightness, coherence = winsorised(bands.tiles.brightness), winsorised(bands.coherence)
+    between_tiles = brightness.var() * bands.tiles.flat.shape[1] / noise.sigma**2
     overall = [
         *np.arcsinh(np.log(noise.spectrum @ _rings(ndim))),
         *_squashed(np.log(in_rings.mean(0))),
         *_squashed(np.log(in_rings).mean(0)),
         np.log1p(between_tiles) / 4 - 1,
-        8 * (np.average(bands.coherence, weights=detailed) - 0.35),
-        8 * (np.mean(bands.coherence) - 0.35),
-        10 * (np.average(bands.spectral_flatness[1], weights=detailed) - 1),
-        5 * (np.average(bands.spatial_flatness, weights=detailed) - 1),
-        2 * np.arcsinh(abs(np.mean(bands.skewness))),
-        *np.arcsinh(np.log(noise.factors).std(1)),
+        8 * (np.average(coherence, weights=detailed) - 0.35),
+        8 * (np.mean(coherence) - 0.35),
+        10 * (np.average(winsorised(bands.spectral_flatness[1]), weights=detailed) - 1),
+        5 * (np.average(winsorised(bands.spatial_flatness), weights=detailed) - 1),
+        2 * np.arcsinh(abs(np.mean(winsorised(bands.skewness)))),
+        *np.arcsinh(winsorised(np.log(noise.factors).T).std(0)),
         np.arcsinh(3 * noise.doubt),
         min(bands.thinness, 2),
         np.ptp(per_axis[:, 0]),
-        np.ptp(per_axis[:, 2]),
+        *np.ptp(per_axis[:, 2:], axis=0),
     ]
     return Sharpness(np.array(overall), per_axis - per_axis.mean(0))

@@ -1,7 +1,8 @@
 """A sample of small tiles from a lattice over the image, the same for any blocks and threads."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -13,6 +14,7 @@ from .._numerics.domain import Domain, Part
 
 TILE_PIXELS = {2: 16**2, 3: 8**3}
 _MOST_TILES = {2: 1024, 3: 768}  # more would cost time, and hardly change the result
+_ENOUGH_TILES = 128  # for a rough figure
 _CLOSEST = 0.5  # in sides: tiles that overlap more than that tell nothing new
 # A tile that a mask cuts shows a false edge. Only those are kept that are nearly as whole as the
 # most whole fifth, which leaves some tiles even if the mask is thin or full of holes.
@@ -25,6 +27,7 @@ class Tiles:
     corners: NDArray  # (tiles, axes)
     inside: NDArray  # each tile's share of pixels inside the mask
     shape: tuple[int, ...]  # of the image
+    pure: NDArray | None = None  # like `pixels`: such noise as they have, alone, if that is known
 
     def __len__(self) -> int:
         return len(self.corners)
@@ -47,16 +50,35 @@ class Tiles:
         """From 0 to 1 along each axis of the image."""
         return (self.corners + np.divide(self.side, 2)) / self.shape
 
+    def _changed(self, change: Callable[[NDArray], NDArray]) -> "Tiles":
+        pure = None if self.pure is None else change(self.pure)
+        return replace(self, pixels=change(self.pixels), pure=pure)
+
     def select(self, which: NDArray) -> "Tiles":
-        return Tiles(self.pixels[which], self.corners[which], self.inside[which], self.shape)
+        chosen = self._changed(lambda pixels: pixels[which])
+        return replace(chosen, corners=self.corners[which], inside=self.inside[which])
+
+    def spread_out(self) -> "Tiles":
+        """Return enough of the tiles to tell what is usual, from the darkest to the brightest."""
+        if len(self) <= _ENOUGH_TILES:
+            return self
+        order = np.argsort(self.brightness, kind="stable")
+        return self.select(order[np.linspace(0, len(self) - 1, _ENOUGH_TILES).astype(int)])
 
     def channel(self, k: int) -> "Tiles":
-        return Tiles(self.pixels[:, k : k + 1], self.corners, self.inside, self.shape)
+        return self._changed(lambda pixels: pixels[:, k : k + 1])
 
     def mixed(self, weights: NDArray) -> "Tiles":
         """One channel: the sum of all with those weights."""
-        pixels = np.einsum("c,tc...->t...", weights.astype(self.pixels.dtype), self.pixels)
-        return Tiles(pixels[:, None], self.corners, self.inside, self.shape)
+        weights = weights.astype(self.pixels.dtype)
+        return self._changed(lambda pixels: np.einsum("c,tc...->t...", weights, pixels)[:, None])
+
+    def noise_alone(self) -> "Tiles":
+        """Return tiles of the `pure` noise, each as bright as the image is there."""
+        assert self.pure is not None
+        axes = tuple(range(1, self.pure.ndim))
+        shifts = self.pixels.mean(axes, keepdims=True) - self.pure.mean(axes, keepdims=True)
+        return replace(self, pixels=self.pure + shifts, pure=None)
 
     def among(self, others: "Tiles") -> "Tiles":
         """Those that lie where the others do."""
@@ -125,6 +147,14 @@ def _gather(
 
 
 def sample(domain: Domain) -> Tiles:
+    """Return tiles of the image, with their pure noise if it is the mean of two shots."""
+    tiles = _sample(domain)
+    if domain.difference is None:
+        return tiles
+    return replace(tiles, pure=_sample(domain.of(domain.difference)).pixels)
+
+
+def _sample(domain: Domain) -> Tiles:
     side = _sides(domain.grid.shape)
     parts = domain.each(side, partial(_gather, side, _starts(domain, side)))
     pixels, corners, inside = (np.concatenate(pieces) for pieces in zip(*parts, strict=True))

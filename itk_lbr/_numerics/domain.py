@@ -55,6 +55,7 @@ class Domain:
     extent: float
     monitor: Monitor
     in_one_part: bool
+    difference: Field = None  # half that between two shots, if the image is their mean
 
     @property
     def gradient_unit(self) -> float:
@@ -134,7 +135,7 @@ class InMemory(Domain, Part):
         self._work, self.grid, self.channels = work, work.grid, len(work.u)
         self.count, self.unit, self.monitor = work.count, work.unit, work.monitor
         self.core, self.corner = tuple(slice(0, n) for n in self.grid.shape), (0,) * self.grid.ndim
-        self.extent = work.extent
+        self.extent, self.difference = work.extent, work.difference
         self._stencils: Stencils | None = None
         self._built = False
         self._report: Progress | None = None

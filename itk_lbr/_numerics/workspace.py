@@ -72,6 +72,7 @@ class Workspace:
     pool: Pool
     monitor: Monitor = Monitor()
     tensors: Tensors | None = None  # the second input of linear diffusion, or a tensor output
+    difference: NDArray | None = None  # half that between two shots, if `u` is their mean
     wants_snapshot: bool = False
     snapshot: NDArray | None = None  # `u` as it was at the last tensor update, if wanted
 

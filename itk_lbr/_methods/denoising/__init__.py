@@ -1,26 +1,22 @@
 """Denoising with nothing to tune: LBR diffusion that follows the measured noise and sharpness."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..._errors import warn
 from ..._noise import Noise, noise_of_channels
-from ..._noise.hot_pixels import exclude_hot_pixels
-from ..._noise.padding import sample_without_padding
-from ..._noise.tiles import Tiles
+from ..._noise.soundness import sample_sound_pixels
 from ..._numerics.domain import Domain
 from ..._numerics.grid import Grid
 from ..._numerics.stencils import stencil_bytes
 from ..._parameters import flag, non_negative, per_channel
 from ..base import InPasses, Report, Reports
+from .cautions import caution_about, check_repeat
 from .channels import denoise_channels
-from .series import SeriesNoise, denoise_series
-from .stages import HINT_PLANES, Turns
+from .stages import HINT_PLANES
+from .turns import Turns
 
 _MEASURING = 0.05  # the share of a run that it takes
-_DOUBTFUL = 0.33  # the error to expect in the logarithm of the variance; it is mostly about 0.1
-_NEXT_TO_NOTHING = 0.03  # removed, over the usual contrast between nearby pixels
 
 PerChannel = float | tuple[float, ...]
 
@@ -34,15 +30,6 @@ def _shown(sigmas: PerChannel) -> str:
     return ", ".join(f"{s:.3g}" for s in (sigmas if isinstance(sigmas, tuple) else [sigmas]))
 
 
-def _caution(noises: list[Noise], removed: float) -> str:
-    advice = "give noise_sigma, or a mask of the region that matters"
-    if removed < _NEXT_TO_NOTHING:
-        return f"next to nothing was removed; if the image is noisy, {advice}"
-    if max(noise.doubt for noise in noises) > _DOUBTFUL:
-        return f"the noise is hard to tell from detail; look at what was removed, and {advice}"
-    return ""
-
-
 @dataclass(frozen=True, kw_only=True)
 class NoiseMeasurement(InPasses):
     """Finds what `Denoising` would, and filters nothing."""
@@ -54,7 +41,7 @@ class NoiseMeasurement(InPasses):
         return channels * grid.dtype.itemsize + 4
 
     def run_passes(self, domain: Domain) -> Reports:
-        sigmas = (noise.sigma for noise in noise_of_channels(sample_without_padding(domain)))
+        sigmas = (noise.sigma for noise in noise_of_channels(sample_sound_pixels(domain)))
         return {"MeasuredNoiseSigma": _in_grey_levels(domain, sigmas)}
 
 
@@ -86,7 +73,7 @@ class Denoising(InPasses):
         "frames depend on each other, which matters to statistics.",
     )
 
-    finds_padding = True
+    finds_padding = takes_repeat = True
     reports = (
         Report(
             "MeasuredNoiseSigma",
@@ -145,14 +132,13 @@ class Denoising(InPasses):
         factor = max(self.strength, 1)
         return [n.with_sigma(factor * s).sigma for n, s in zip(measured, sigmas, strict=True)]
 
-    def _remove_noise(
-        self, domain: Domain, tiles: Tiles, turns: Turns
-    ) -> tuple[list[Noise], list[float]]:
-        """Returns the noise as measured, and the levels that were worked with."""
+    def _remove_noise(self, domain: Domain, turns: Turns) -> tuple[list[Noise], list[float]]:
+        """Return the noise as measured, and the levels that were worked with."""
+        tiles = sample_sound_pixels(domain)
         noises = noise_of_channels(tiles)
+        check_repeat(tiles, noises)
         sigmas = self._sigmas(domain, noises)
         if self.strength and any(sigmas):
-            exclude_hot_pixels(domain, sigmas)
             denoise_channels(domain, tiles, noises, sigmas, turns)
         return noises, sigmas
 
@@ -161,9 +147,9 @@ class Denoising(InPasses):
             domain.progress(_MEASURING + (1 - _MEASURING) * done)
 
         turns, caution = Turns(self.strength, progress, domain.channels), ""
-        noises, sigmas = self._remove_noise(domain, sample_without_padding(domain), turns)
+        noises, sigmas = self._remove_noise(domain, turns)
         if self.strength and self.noise_sigma is None:
-            caution = _caution(noises, turns.removed)
+            caution = caution_about(noises, turns)
         if caution:
             warn(caution)
         return {
@@ -174,25 +160,3 @@ class Denoising(InPasses):
             "EffectiveDiffusionTime": turns.time,
             "EffectiveNumberOfTimeSteps": turns.steps,
         }
-
-
-@dataclass(frozen=True, kw_only=True)
-class SeriesDenoising(Denoising):
-    """`Denoising` of an image whose channels are consecutive frames."""
-
-    def bytes_per_pixel(self, grid: Grid, channels: int) -> int:
-        return super().bytes_per_pixel(grid, channels) + channels // 2 * grid.dtype.itemsize
-
-    def _remove_noise(
-        self, domain: Domain, tiles: Tiles, turns: Turns
-    ) -> tuple[list[Noise], list[float]]:
-        if domain.channels < 2 or not (measured := SeriesNoise.of(tiles)):
-            return super()._remove_noise(domain, tiles, turns)
-        noises = measured.of_frames
-        wanted = math.hypot(*self._sigmas(domain, noises))
-        factor = wanted / math.hypot(*(noise.sigma for noise in noises))
-        sigmas = [noise.with_sigma(factor * noise.sigma).sigma for noise in noises]
-        if self.strength and factor:
-            exclude_hot_pixels(domain, sigmas)
-            denoise_series(domain, tiles, measured, sigmas[0] / noises[0].sigma, turns)
-        return noises, sigmas

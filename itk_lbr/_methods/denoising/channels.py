@@ -11,10 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._noise import Noise
+from ..._noise.robust import usual_highest
 from ..._noise.tiles import Tiles
 from ..._numerics.domain import Domain
 from .components import component, replace_channels
-from .stages import Original, Turns
+from .original import Original
+from .turns import Turns
 
 _RELATED = 0.7  # the correlation of two channels' detail; that of unrelated stains is far lower
 _LEAST_DETAIL = 0.03  # in variances of the noise: below this, a correlation would be one of chance
@@ -28,8 +30,9 @@ def _covariance(pixels: NDArray, sigmas: NDArray) -> NDArray:
     pixels = pixels.reshape(len(pixels), len(sigmas), -1).astype(float)
     detail = (pixels - pixels.mean(2, keepdims=True)) / sigmas[:, None]
     products = detail @ detail.transpose(0, 2, 1) / detail.shape[2]
-    weights = (len(sigmas) + np.trace(products, axis1=1, axis2=2)) ** -0.5
-    return np.average(products, 0, weights)
+    powers = len(sigmas) + np.trace(products, axis1=1, axis2=2)
+    usual = np.minimum(usual_highest(powers) / powers, 1)  # scales an odd tile down to the rest
+    return np.average(products * usual[:, None, None], 0, (usual * powers) ** -0.5)
 
 
 def _groups(covariance: NDArray) -> list[list[int]]:
@@ -58,10 +61,15 @@ def _components(
             weights = (axes * level / found[group]) @ identity[group]
             # A camera's colours share their fine noise, so the first component's is measured anew.
             # In the others the camera has smoothed it into blotches that look like detail: they
-            # are taken to have as much as they would if the colours shared none.
+            # are taken to have as much as they would if the colours shared none, unless a
+            # second shot shows their noise.
             first = Noise.of(tiles.mixed(weights[0]))
             noises = [first]
-            noises += (replace(first.on(tiles.mixed(row)), sigma=level) for row in weights[1:])
+            for later in map(tiles.mixed, weights[1:]):
+                is_known = later.pure is not None
+                noises.append(
+                    Noise.of(later) if is_known else replace(first.on(later), sigma=level)
+                )
             factors = np.sqrt(axes**2 @ (np.take(sigmas, group) / found[group]) ** 2)
             wanted = [n.with_sigma(f * n.sigma) for n, f in zip(noises, factors, strict=True)]
             yield group, weights, wanted

@@ -12,16 +12,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._noise import Noise
+from ..._noise.robust import usual_highest
 from ..._noise.tiles import Tiles
 from ..._numerics.domain import Domain, Field
 from .components import Term, component, replace_channels
 from .courses import patches_of_tiles, principal_courses, with_local_courses
-from .stages import Original, Turns
+from .original import Original
+from .turns import Turns
 
 _ROUNDS = 2  # of finding the courses from the frames' noise levels, and the levels from those
 # The weakest courses must hold this share of the frames' finest variation, or the frames have no
 # noise of their own: some are blank, or copies of others.
 _LEAST_REMAINDER = 1e-7
+# If each frame has noise of its own, all courses have as much of it. Interpolating or filtering in
+# time takes it out of some: a middling course then has this many times the noise of the weakest.
+_DEPENDENT = 1.3
+_ODD_CONTRAST = 10  # times the usual highest in a tile
 
 
 def _finest_variation(tiles: Tiles) -> NDArray:
@@ -32,6 +38,14 @@ def _finest_variation(tiles: Tiles) -> NDArray:
     steps = np.diff(tiles.pixels, 2, axis=2 + int(np.argmax(tiles.side)))
     squares = np.square(steps.reshape(*steps.shape[:2], -1)).mean(2, float)
     return np.sqrt(squares).mean(0) ** 2 / 6
+
+
+def _usual_tiles(tiles: Tiles) -> Tiles:
+    """Return the tiles but for the odd ones, whose contrast would decide the courses."""
+    means = tiles.pixels.mean(tuple(range(2, tiles.pixels.ndim)), keepdims=True)
+    contrasts = np.sqrt(np.square(tiles.pixels - means).reshape(len(tiles), -1).mean(1))
+    limit = _ODD_CONTRAST * usual_highest(contrasts)
+    return tiles.select(contrasts <= limit) if limit else tiles
 
 
 def _weakest_deviation(covariances: NDArray, tiles: Tiles) -> float:
@@ -60,8 +74,14 @@ class SeriesNoise:
 
     @classmethod
     def of(cls, tiles: Tiles) -> "SeriesNoise | None":
-        """Measured on the weakest courses, in which next to nothing of the image is left."""
-        if not len(tiles) or max(tiles.side) < 3 or not (guess := _finest_variation(tiles)).all():
+        """Measure it on the weakest courses, in which next to nothing of the image is left.
+
+        Return None unless the frames have something in common, and each has noise of its own.
+        """
+        if not len(tiles) or max(tiles.side) < 3:
+            return None
+        tiles = _usual_tiles(tiles)
+        if not (guess := _finest_variation(tiles)).all():
             return None
         frames, variances = len(guess), guess
         pixels = tiles.pixels.reshape(len(tiles), frames, -1)
@@ -73,18 +93,22 @@ class SeriesNoise:
             courses, count = principal_courses(patches * scales[:, None, None])
             rest = courses[count:].T @ courses[count:]
             left = np.einsum("ij,tjk,ik->ti", rest * scales, products, rest * scales, optimize=True)
-            if left.mean() < _LEAST_REMAINDER * np.mean(guess * scales**2):
+            if not count or left.mean() < _LEAST_REMAINDER * np.mean(guess * scales**2):
                 return None
             if done < _ROUNDS:
                 # The remainder tells a frame's level as far as the frame has a part in it.
                 found = np.sqrt(left.clip(0)).mean(0) ** 2
                 variances = variances * (1 - rest.diagonal() + found * rest.trace() / found.sum())
 
-        # Each tile shows one of the weakest quarter of the courses, at the frames' mean brightness.
-        weakest = np.resize(courses[-max(frames // 4, 1) :] * scales, (len(tiles), frames))
-        probe = np.einsum("tf,tfp->tp", weakest.astype(pixels.dtype), detail)
-        probe += (pixels.mean(2, float) @ scales / frames**0.5)[:, None]
-        noise = Noise.of(dataclasses.replace(tiles, pixels=probe.reshape(-1, 1, *tiles.side)))
+        def noise_of(some: NDArray) -> Noise:
+            """Each tile shows one of those courses, at the frames' mean brightness."""
+            shown = np.resize(some * scales, (len(tiles), frames)).astype(pixels.dtype)
+            probe = np.einsum("tf,tfp->tp", shown, detail)
+            probe += (pixels.mean(2, float) @ scales / frames**0.5)[:, None]
+            return Noise.of(dataclasses.replace(tiles, pixels=probe.reshape(-1, 1, *tiles.side)))
+
+        quarter, middle = max(frames // 4, 1), (count + frames - 1) // 2
+        noise = noise_of(courses[-quarter:])
         if noise.bands is None or noise.factors is None:
             return None
         kept = patches_of_tiles(tiles.among(noise.bands.tiles).pixels)
@@ -92,6 +116,8 @@ class SeriesNoise:
         energies = np.square(np.tensordot(rest * scales, centred, 1)).sum(0)
         usual = np.median(energies / noise.factors.prod(0)[:, None])
         sigma = min(noise.sigma, _weakest_deviation(products * np.outer(scales, scales), tiles))
+        if noise_of(courses[[middle]]).sigma > _DEPENDENT * sigma:
+            return None
         # The mean frame has less fine detail than the noise of one, and so cannot limit that.
         noise = dataclasses.replace(noise, sigma=sigma, fine_power=0)
         return cls(scales, means, courses[:count], noise, usual / sigma**2)
@@ -110,7 +136,7 @@ def denoise_series(
     courses = with_local_courses(domain, *given)
     turns.count = frames + len(courses)
 
-    def denoised(mixing: NDArray, others: list[Term]) -> Field:
+    def denoised(mixing: NDArray, others: list[Term], is_map: bool) -> Field:
         noise = measured.noise.on(tiles.mixed(mixing * scales))
         # Each course takes some noise out of the remainder, but only one course's is taken off: the
         # filter expects fine anatomy among the noise, and a remainder has none.
@@ -118,13 +144,14 @@ def denoise_series(
         noise = dataclasses.replace(noise, sigma=factor * share * noise.sigma)
         alone = component(domain, mixing * scales, others)
         original = Original.of(alone, noise, like=local)
-        result = turns.denoise(alone, original, noise)
+        result = turns.denoise(alone, original, noise, checked=is_map)
         domain.discard(original.field)
         return result
 
     # The events come first, and are taken out of the maps, which would spread them over all frames.
-    events = [denoised(row, []) for row in np.eye(frames) - courses.T @ courses]
-    maps = [denoised(course, list(zip(-course, events, strict=True))) for course in courses]
+    # They go unchecked: nothing in a remainder lasts, and its faint events have become courses.
+    events = [denoised(row, [], False) for row in np.eye(frames) - courses.T @ courses]
+    maps = [denoised(course, list(zip(-course, events, strict=True)), True) for course in courses]
     domain.discard(local.field)
     rows = np.hstack([np.eye(frames), courses.T]) / scales[:, None]
     replace_channels(domain, dict(enumerate(rows)), events + maps)

@@ -1,0 +1,64 @@
+"""One channel's way through `denoise`: the stages, the check, and the share that is kept."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..._noise import Noise
+from ..._numerics.domain import Domain, Field, Part, Progress
+from .checking import put_back_structure
+from .original import Original, write_residual
+from .stages import diffuse_in_stages
+
+
+def _finish(share: float, field: Field, part: Part) -> float:
+    """Keep only `share` of the change. Return the sum of its squares, before that."""
+    work = part.image()
+    residual = work.spare[0]
+    write_residual(work, part.planes(field), residual)
+
+    def keep(start: int, stop: int) -> None:
+        work.u[0, start:stop] += (1 - share) * residual[start:stop]
+
+    if share < 1:
+        work.each_chunk(keep)
+    part.clear_halo(residual)
+    return math.fsum(work.each_chunk(lambda a, b: np.square(residual[a:b]).sum(dtype=float)))
+
+
+@dataclass
+class Turns:
+    """Denoises one channel after another, and keeps the largest of each figure."""
+
+    share: float  # of the noise, to remove
+    progress: Progress
+    count: int  # of the turns to expect
+    done: int = 0
+    time: float = 0.0
+    steps: int = 0
+    removed: float = 0.0  # a root mean square, over the usual contrast within a tile
+    excess: float = 0.0  # the size of the residual at coarse scales, over that of the noise
+
+    def _report(self, share: float) -> None:
+        self.progress((self.done + share) / self.count)
+
+    def denoise(
+        self, domain: Domain, original: Original, noise: Noise, checked: bool = True
+    ) -> Field:
+        """Return the pixels of `domain`, which has one channel."""
+        if not noise.sigma:
+            return domain.pixels()
+        grid = domain.grid
+        time, steps = diffuse_in_stages(domain, original, noise, self._report)
+        if checked:
+            self.excess = max(self.excess, put_back_structure(domain, original, noise))
+        squares = domain.advance((0,) * grid.ndim, partial(_finish, self.share, original.field))
+        domain.regrid(grid)
+
+        contrast = np.median(noise.bands.tiles.flat.var(1)) if noise.bands else 0
+        removed = math.fsum(squares) / max(domain.count, 1) / max(contrast, original.sigma**2)
+        self.time, self.steps = max(self.time, time), max(self.steps, steps)
+        self.done, self.removed = self.done + 1, max(self.removed, math.sqrt(removed))
+        return domain.pixels()

@@ -1,0 +1,100 @@
+"""Finding pixels that lie far from everything around them, such as hot pixels and scale bars.
+
+Their contrast would be measured as noise or as detail, and would shield the noise near them. As in
+Hampel's test, a pixel's distance from the background of its window is compared with the spread in
+that window. That needs no model of the noise, so it can come before one is fitted.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _kernels as kernels
+from .._numerics.domain import Domain, Part
+from .._numerics.grid import Range
+from .robust import usual_highest
+from .tiles import Tiles
+
+_RADIUS = {2: 3, 3: 2}  # of a window, in strides
+
+# A single photon on a black background passes that test too. So an outlier must also be this many
+# times as high as the image's usual peaks, which are one or two deviations of its noise.
+_PEAKS = 10
+_PEAK_QUANTILE = 0.98  # in a tile: its hot pixels are fewer than the rest
+
+# Beads, bars and lettering fill a window of neighbours, so a second window takes every fourth
+# pixel. Cells and vessels are as small, and should be denoised: an outlier there must be this many
+# times the image's usual peaks, and this many times its usual contrast within a tile.
+_WIDE_STRIDE, _WIDE_PEAKS, _WIDE_CONTRASTS = 4, 70, 10
+_CONTRAST_QUANTILES = 0.05, 0.95
+# Within this many pixels of a wide outlier, what is this many usual peaks high is its flank.
+_FLANK, _FLANK_PEAKS = 2, 5
+
+
+@dataclass(frozen=True)
+class _Test:
+    stride: int
+    least_height: float  # over the background
+    flank: tuple[int, float]  # its width, and its least height
+
+
+def _peak_heights(pixels: NDArray) -> NDArray:
+    """Return how far each pixel of (tiles, *side) lies above or below all its neighbours, or 0."""
+    low, high = np.full_like(pixels, np.inf), np.full_like(pixels, -np.inf)
+    for axis in range(1, pixels.ndim):
+        values, least, most = (np.moveaxis(a, axis, 0) for a in (pixels, low, high))
+        for here, there in (slice(1, None), slice(-1)), (slice(-1), slice(1, None)):
+            np.minimum(least[here], values[there], out=least[here])
+            np.maximum(most[here], values[there], out=most[here])
+    return abs(pixels - np.minimum(np.maximum(pixels, low), high)).reshape(len(pixels), -1)
+
+
+def _sorted_quantile(rows: NDArray, quantile: float) -> NDArray:
+    return rows[:, round(quantile * (rows.shape[1] - 1))]
+
+
+def _tests(tiles: Tiles) -> list[_Test]:
+    """Return the tests for one channel. An image without any peak has no noise to protect."""
+    if not len(tiles) or max(tiles.side) < 2:
+        return []
+    pixels = tiles.spread_out().pixels[:, 0]
+    heights = np.sort(_peak_heights(pixels))
+    if not (peaks := heights[heights > 0]).size:
+        return []
+    # Where photons are so few that most tiles have none, the median peak is one photon.
+    peak = float(max(usual_highest(_sorted_quantile(heights, _PEAK_QUANTILE)), np.median(peaks)))
+    values = np.sort(pixels.reshape(len(pixels), -1))
+    low, high = (_sorted_quantile(values, quantile) for quantile in _CONTRAST_QUANTILES)
+    wide = max(_WIDE_PEAKS * peak, _WIDE_CONTRASTS * float(usual_highest(high - low)))
+    flank = _FLANK_PEAKS * peak
+    return [_Test(1, _PEAKS * peak, (0, flank)), _Test(_WIDE_STRIDE, wide, (_FLANK, flank))]
+
+
+def _is_outlier(tests: list[list[_Test]], part: Part) -> NDArray:
+    work = part.image()
+    grid, marks = work.grid, work.grid.zeros(1, np.int8)[0]
+    shape, inside = (1, *grid.shape)[-3:], marks[:0] if work.inside is None else work.inside
+
+    def look(plane: NDArray, test: _Test, slab: Range) -> None:
+        rule = (_RADIUS[grid.ndim], test.stride), test.least_height, test.flank
+        rows = (end * grid.strides[0] // shape[2] for end in slab)
+        kernels.outliers.mark_outliers(plane, inside, shape, *rule, marks, *rows)
+
+    for plane, own in zip(work.u, tests, strict=True):
+        for test in own:
+            work.pool.map(partial(look, plane, test), grid.slabs())
+    return grid.view(marks).view(bool)
+
+
+def exclude_outliers(domain: Domain, tiles: Tiles) -> None:
+    """Mask out the pixels that are outliers in any channel. `tiles` tell what is usual."""
+    tests = [
+        [test for test in _tests(tiles.channel(k)) if test.least_height < domain.extent]
+        for k in range(domain.channels)
+    ]
+    if any(tests):
+        ndim = domain.grid.ndim
+        halo = _WIDE_STRIDE * _RADIUS[ndim] + _FLANK
+        domain.exclude((halo,) * ndim, partial(_is_outlier, tests))
