@@ -17,10 +17,11 @@ from skimage import data, restoration
 
 import itk_lbr
 
+from .defects import defects
 from .measure import best_of, header, row
 from .phantoms import cells
 from .real_noise import block_matching, real
-from .series import events, series
+from .series import events, repeats, series
 
 
 def _psnr(result, clean, where=True):
@@ -209,7 +210,7 @@ def cost(_):
 
 SECTIONS = {
     section.__name__: section
-    for section in (real, volumes, pictures, colours, kinds, series, events, cost)
+    for section in (real, defects, volumes, pictures, colours, kinds, series, events, repeats, cost)
 }
 
 if __name__ == "__main__":

@@ -7,12 +7,32 @@ the variance of the reference's own noise over that of `noisy`. `spacing` is opt
 been found before: that takes minutes for each image. The name up to the first _ is the kind.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import ndimage
 
 import itk_lbr
 
 from .measure import header, row
+
+
+class Plane(NamedTuple):
+    name: str
+    noisy: np.ndarray
+    reference: np.ndarray
+    window: tuple[slice, ...]
+    share: float
+
+
+def grey_planes(folder):
+    """Yield the pairs in a folder that are 2D and grey."""
+    for path in sorted(folder.glob("*.npz")):
+        pair = np.load(path)
+        if pair["noisy"].ndim == 2:
+            images = (pair[key].astype(np.float32) for key in ("noisy", "reference"))
+            window = tuple(slice(*ends) for ends in pair["window"])
+            yield Plane(path.stem, *images, window, float(pair["share"]))
 
 
 def gain(result, noisy, reference, share=0.0):

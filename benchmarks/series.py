@@ -69,3 +69,18 @@ def events(options):
             kept = (result[on][:, ball].mean() - result[~on][:, ball].mean()) / height
             cells.append(f"{gain(result, noisy, clean):.1f}, {kept:.2f} ({seconds:.2g})")
         row(f"{radius}, {height}", *cells)
+
+
+def repeats(options):
+    """Two frames as the shots, against the mean of the others. Gains are over the shots' mean."""
+    header("series", "with repeat: dB gained", "their mean, denoised by itself")
+    for path in options.series:
+        file = np.load(path)
+        (first, second, *others), spacing = file["frames"].astype(np.float32), file["spacing"]
+        mean = (first + second) / 2
+        results = (
+            itk_lbr.denoise(first, repeat=second, spacing=spacing),
+            itk_lbr.denoise(mean, spacing=spacing),
+        )
+        gains = (gain(result, mean, np.mean(others, 0), 2 / len(others)) for result in results)
+        row(path.stem, *(f"{value:.2f}" for value in gains))
