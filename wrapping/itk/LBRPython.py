@@ -1,0 +1,3 @@
+"""Stand where the C++ bindings of itk-lbr would. ITK loads this if its LazyLoading is off."""
+
+swig: dict[str, object] = {}
