@@ -19,7 +19,7 @@ from itk_lbr._noise.variance_map import VarianceMap
 
 from ..simulator import simulate
 from ..simulator.randomness import Random
-from ..simulator.scenes import ROUND
+from ..simulator.scenes import ROUND, Blank
 from .descent import descend, random_layer
 from .domains import domain_of
 from .stages import denoised, streakiness
@@ -28,8 +28,8 @@ BATCH = {2: 10, 3: 5}
 # Each round goes on from the last, and adds images: how many, the steps, the rate, and how much
 # more often they are drawn. Those of the second round have detail that is easily taken for noise.
 ROUNDS = {
-    2: [(5000, 5000, 8e-3, 1), (700, 1200, 2e-3, 1)],
-    3: [(2600, 3000, 8e-3, 1), (1500, 2000, 4e-3, 3)],
+    2: [(7000, 8500, 8e-3, 1), (1000, 1800, 2e-3, 1)],
+    3: [(3000, 3800, 8e-3, 1), (1600, 2400, 4e-3, 2)],
 }
 FIRST_SEED = 10**6  # none of these images is one that the noise's layers were fitted on
 
@@ -41,15 +41,17 @@ _CROPS = {
 _TRAITS = 16
 _WITH_REPEAT = 0.12  # the share of the images whose noise is known, as from a second shot
 _MISJUDGED = 0.05  # the deviation of a further error in the logarithm of the noise's level
-# Of the images of the second round: the shares with lone spots added, which neither the scene nor
-# the measured sharpness leads one to expect, and with no scene.
-_SPOTTED, _EMPTY = 0.5, 0.15
+_TEXTURED = 0.25  # the share of those with a texture that only the second shot tells from noise
+# The share of the second round's images with lone spots added, which neither the scene nor the
+# measured sharpness leads one to expect.
+_SPOTTED = 0.5
+_BLANK = 0.03, 0.15  # the share of the images with no specimen, in each round
 _STEP_COST = {2: 4e-4, 3: 2e-3}  # in the logarithm of the squared error, for each diffusion step
 _STREAK_COST, _STREAK_ALLOWED = 1.5, 0.02  # of round things that come out streakier than a blur
 _SHIFT_COST = 10  # of a change in the mean, over that of an error in a pixel
 # Of the share of their contrast that faint lesions lose, beyond what is allowed. Nobody looks for
 # lesions in a photograph, so there only the error counts.
-_LESION_COST, _LOSS_ALLOWED = {2: 0.8, 3: 0.25}, 0.15
+_LESION_COST, _LOSS_ALLOWED = {2: 1.5, 3: 0.25}, 0.15
 _SLIVER = 5  # in variances of the noise: a crop with less of the lesions' energy counts little
 # In an image of nothing, an error is an invented particle where it is this many times the usual
 # one, and this many deviations of the noise.
@@ -71,6 +73,14 @@ def _lone_spots(rng, shape):
     return spots
 
 
+def _fine_texture(rng, exposure):
+    """Draw an even texture as fine as the noise, and up to several times as strong."""
+    texture = ndimage.gaussian_filter(rng.white(exposure.clean.shape), rng.uniform(0, 0.8))
+    return texture * (
+        rng.log_uniform(0.3, 5) * np.std(exposure.noisy - exposure.clean) / texture.std()
+    )
+
+
 def _fine_anatomy(rng, exposure):
     """Uneven texture about as fine and as strong as the noise, as in MRI with large voxels."""
     shape = exposure.clean.shape
@@ -84,17 +94,18 @@ def _fine_anatomy(rng, exposure):
 def example(scenes, seed, is_tricky=False):
     """Its planes are in units of the measured noise: the noisy image, 1 / the noise's level, the
     clean image, each pixel's weight, the best Gaussian blur, and the lesions."""
-    exposure, rng, ndim = simulate(scenes, seed), Random(seed), scenes.ndim
+    rng, ndim = Random(seed), scenes.ndim
+    exposure = simulate(Blank(scenes) if rng.chance(_BLANK[is_tricky]) else scenes, seed)
     shape = exposure.noisy.shape
     crops = next((c for c in _CROPS[ndim] if all(np.greater_equal(shape, c[1]))), None)
-    if is_tricky and rng.chance(_EMPTY):
-        exposure.noisy, exposure.clean = exposure.noisy - exposure.clean, 0 * exposure.clean
-        exposure.scene, exposure.lesions = "nothing", 0.0
-    elif is_tricky and ndim == 3 and ("MRI" in exposure.instrument or max(exposure.spacing) > 4):
-        anatomy = _fine_anatomy(rng, exposure)
-        exposure.noisy, exposure.clean = exposure.noisy + anatomy, exposure.clean + anatomy
+    has_repeat, is_coarse = rng.chance(_WITH_REPEAT), max(exposure.spacing) > 4
+    if exposure.scene != "nothing":
+        if has_repeat and rng.chance(_TEXTURED):
+            exposure.add(_fine_texture(rng, exposure))
+        elif is_tricky and ndim == 3 and ("MRI" in exposure.instrument or is_coarse):
+            exposure.add(_fine_anatomy(rng, exposure))
     domain = domain_of(exposure.noisy)
-    if rng.chance(_WITH_REPEAT):
+    if has_repeat:
         domain.difference = domain_of(exposure.noisy - exposure.clean).pixels()
     noise = Noise.of(sample(domain))
     if not (crops and noise.sigma):

@@ -41,6 +41,5 @@ def simulate(scenes, seed):
         added = exposure.lesions = additions.lesions(rng, noise)
     if rng.chance(_WITH_DEFECTS):
         added = added + additions.defects(rng, noise)
-    exposure.noisy = (exposure.noisy + added).astype(np.float32)
-    exposure.clean = (exposure.clean + added).astype(np.float32)
+    exposure.add(added)
     return exposure

@@ -65,7 +65,8 @@ def photons(rng, scenes, shape):
     light += rng.log_uniform(0.002, 2) if rng.chance(0.9) else 0
     if rng.chance(0.4):
         light *= rng.shading(shape, rng.uniform(0, 0.4))
-    clean = light * rng.log_uniform(1, 60 if rng.chance(0.7) else 2000)
+    fewest = 0.05 if name == "nothing" else 1  # photons where it is brightest
+    clean = light * rng.log_uniform(fewest, 60 if rng.chance(0.7) else 2000)
     noisy, variance = rng.poisson(clean).astype("f4"), clean
     if rng.chance(0.55):  # each photon is amplified by a random factor
         excess = rng.uniform(0.05, 1)

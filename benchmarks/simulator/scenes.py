@@ -165,3 +165,13 @@ class Scenes:
             field = rng.field(shape, scale) - rng.uniform(-0.7, 1.2)
             image = image * special.expit(field * rng.log_uniform(1.5, 2 * scale + 2))
         return name, _scaled(image)
+
+
+class Blank(Scenes):
+    """Scenes with the specimen taken out, so that an instrument shows its noise alone."""
+
+    def __init__(self, scenes):
+        vars(self).update(vars(scenes))
+
+    def specimen(self, rng, shares, shape):
+        return "nothing", np.full(shape, 0.5, np.float32)

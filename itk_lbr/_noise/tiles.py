@@ -77,8 +77,10 @@ class Tiles:
         """Return tiles of the `pure` noise, each as bright as the image is there."""
         assert self.pure is not None
         axes = tuple(range(1, self.pure.ndim))
-        shifts = self.pixels.mean(axes, keepdims=True) - self.pure.mean(axes, keepdims=True)
-        return replace(self, pixels=self.pure + shifts, pure=None)
+        noise = self.pure - self.pure.mean(axes, keepdims=True)
+        if np.sum(noise * np.square(noise), dtype=float) < 0:  # so that the shots may be swapped
+            noise = -noise
+        return replace(self, pixels=noise + self.pixels.mean(axes, keepdims=True), pure=None)
 
     def among(self, others: "Tiles") -> "Tiles":
         """Those that lie where the others do."""
