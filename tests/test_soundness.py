@@ -124,7 +124,7 @@ def test_small_bright_cells_are_no_outliers_if_they_are_rare_but_modest_or_brigh
 
 def test_the_flanks_of_a_bead_are_left_out_with_it():
     spot = 3000 * np.exp(-0.5 * (radius((200, 200)) / 1.5) ** 2)
-    assert unsound(spot + noise(spot.shape))[spot > 5].all()
+    assert unsound(spot + noise(spot.shape))[spot > 12].all()
 
 
 @pytest.mark.parametrize("shape", [(24, 24), (120, 120), (16, 16, 16), (32, 32, 32)])

@@ -77,14 +77,18 @@ def _is_outlier(tests: list[list[_Test]], part: Part) -> NDArray:
     grid, marks = work.grid, work.grid.zeros(1, np.int8)[0]
     shape, inside = (1, *grid.shape)[-3:], marks[:0] if work.inside is None else work.inside
 
-    def look(plane: NDArray, test: _Test, slab: Range) -> None:
+    def look(plane: NDArray, inside: NDArray, test: _Test, slab: Range) -> None:
         rule = (_RADIUS[grid.ndim], test.stride), test.least_height, test.flank
         rows = (end * grid.strides[0] // shape[2] for end in slab)
         kernels.outliers.mark_outliers(plane, inside, shape, *rule, marks, *rows)
 
     for plane, own in zip(work.u, tests, strict=True):
         for test in own:
-            work.pool.map(partial(look, plane, test), grid.slabs())
+            if marks.any():  # a hot pixel has no flank, so it must not be found again as a bead
+                inside = grid.zeros(1, np.int8)[0]
+                grid.view(inside)[...] = 1 if work.inside is None else grid.view(work.inside)
+                np.copyto(inside, 0, where=marks > 0)
+            work.pool.map(partial(look, plane, inside, test), grid.slabs())
     return grid.view(marks).view(bool)
 
 

@@ -6,7 +6,7 @@ there too most pixels have one value, but by chance.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -23,6 +23,9 @@ _FILLED = 0.05  # if it fills this share of some tile too: a border one pixel wi
 # Spline resampling leaves specks in padding. Pixels count as equal if they differ by less than this
 # share of the usual step between neighbours in the roughest tiles.
 _SPECK, _ROUGHEST = 1e-3, 0.99
+# Specks grow towards the rim, as ringing that holds no noise. Where there are any, the padding takes
+# in all that is within this share of the usual step in a fairly rough tile.
+_RINGING, _FAIRLY_ROUGH = 0.15, 0.75
 _SURE_RUN = 16  # each pixel up to this many makes a run twice as unlikely to be chance
 _RIM_TILES = 256  # are enough to judge its rim by
 _LASTING = 0.5  # how often at least a run of padding goes on; that of a common grey level does not
@@ -49,13 +52,16 @@ class _Padding:
         return found
 
 
-def _speck_sizes(tiles: Tiles) -> NDArray:
-    """Return the largest difference that counts as none, in each channel."""
+def _tolerances(tiles: Tiles) -> tuple[NDArray, NDArray]:
+    """Return the height of specks and that of ringing, each for every channel."""
     pixels = tiles.spread_out().pixels
     along_axes = (np.diff(pixels, axis=axis) for axis in range(2, pixels.ndim))
     steps = np.sort(abs(np.dstack([s.reshape(*pixels.shape[:2], -1) for s in along_axes])))
     usual = steps[..., steps.shape[2] // 2]
-    return (_SPECK * np.quantile(usual, _ROUGHEST, axis=0)).astype(pixels.dtype)
+    speck = _SPECK * np.quantile(usual, _ROUGHEST, axis=0)
+    unpadded = usual[(usual >= speck).any(1)]
+    ringing = _RINGING * np.quantile(unpadded, _FAIRLY_ROUGH, axis=0)
+    return speck.astype(pixels.dtype), ringing.astype(pixels.dtype)
 
 
 def _runs(tiles: Tiles, speck: NDArray) -> tuple[NDArray, ...]:
@@ -73,9 +79,8 @@ def _runs(tiles: Tiles, speck: NDArray) -> tuple[NDArray, ...]:
     return tuple(map(np.concatenate, zip(*found, strict=True)))
 
 
-def _candidates(tiles: Tiles) -> Iterator[_Padding]:
+def _candidates(tiles: Tiles, speck: NDArray) -> Iterator[_Padding]:
     """Yield the values whose runs are least likely to be chance: the most and the longest."""
-    speck = _speck_sizes(tiles)
     values, lengths, ends = _runs(tiles, speck)
     for _ in range(_MOST_VALUES):
         if not len(values):
@@ -149,8 +154,8 @@ def _is_padding(paddings: list[_Padding], part: Part) -> NDArray:
 def _paddings(tiles: Tiles) -> list[_Padding]:
     if not len(tiles) or max(tiles.side) < _RUN:
         return []
-    found = []
-    for padding in _candidates(tiles):
+    found, (speck, ringing) = [], _tolerances(tiles)
+    for padding in _candidates(tiles, speck):
         equal, first = padding.matches(tiles.pixels.swapaxes(0, 1)), tiles.pixels[:, 0]
         fills_a_tile = equal.reshape(len(tiles), -1).mean(1).max() >= _FILLED
         if fills_a_tile and _has_rim(first, equal):
@@ -158,7 +163,8 @@ def _paddings(tiles: Tiles) -> list[_Padding]:
             ties = np.count_nonzero(np.diff(others) == 0) / max(int(np.count_nonzero(~equal)), 1)
             is_between = (others < padding.value[0]).any() and (others > padding.value[0]).any()
             is_common = ties > _COMMON_TIES or padding.tolerance.any()
-            found.append(replace(padding, by_chance=bool(is_between and is_common)))
+            tolerance = np.where(padding.tolerance > 0, np.maximum(speck, ringing), 0)
+            found.append(_Padding(padding.value, tolerance, bool(is_between and is_common)))
     return found
 
 
