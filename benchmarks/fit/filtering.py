@@ -14,7 +14,7 @@ from itk_lbr._kernels.denoising import HIDDEN, OUTPUTS, SIGNS
 from itk_lbr._methods.denoising.steering import STAGES, Settings, steering
 from itk_lbr._noise import Noise
 from itk_lbr._noise.sharpness import OVERALL, PER_AXIS, Sharpness, sharpness
-from itk_lbr._noise.tiles import sample
+from itk_lbr._noise.tiles import sample, with_pure_noise
 from itk_lbr._noise.variance_map import VarianceMap
 
 from ..simulator import simulate
@@ -107,7 +107,7 @@ def example(scenes, seed, is_tricky=False):
     domain = domain_of(exposure.noisy)
     if has_repeat:
         domain.difference = domain_of(exposure.noisy - exposure.clean).pixels()
-    noise = Noise.of(sample(domain))
+    noise = Noise.of(with_pure_noise(sample(domain), domain))
     if not (crops and noise.sigma):
         return None
     variances = VarianceMap(noise.variation, noise.fine_power, shape)

@@ -123,17 +123,6 @@ class Noise:
         bands = Bands(tiles.select(varying))
         return dataclasses.replace(self, bands=bands, factors=self.factors[:, varying])
 
-    def share_after_smoothing(self, scales: NDArray, shape: tuple[int, ...]) -> float:
-        """Return the share of its deviation that a Gaussian leaves, with a scale for each axis."""
-        edges = EDGES[len(shape)]
-        power = self.spectrum.reshape((len(edges) - 1,) * len(shape))
-        for axis in range(len(shape)) if self.bands is None else self.bands.order:
-            frequencies = np.arange(shape[axis]) / shape[axis]  # those of a cosine transform
-            passed = np.exp(-((np.pi * frequencies * scales[axis]) ** 2)) / shape[axis]
-            ranges = np.searchsorted(edges, frequencies, "right") - 1
-            power = np.tensordot(np.bincount(ranges, passed, len(edges) - 1), power, 1)
-        return math.sqrt(power)
-
     @property
     def grain(self) -> float:
         """About how many pixels wide its speckles are: 1 for white noise."""

@@ -7,7 +7,7 @@ as they are and affect nothing.
 from .._numerics.domain import Domain
 from .outliers import exclude_outliers
 from .padding import exclude_padding
-from .tiles import Tiles, sample
+from .tiles import Tiles, sample, with_pure_noise
 
 
 def sample_sound_pixels(domain: Domain) -> Tiles:
@@ -18,4 +18,4 @@ def sample_sound_pixels(domain: Domain) -> Tiles:
         exclude(domain, tiles)
         if domain.count < count:
             tiles = sample(domain)
-    return tiles
+    return with_pure_noise(tiles, domain)

@@ -149,14 +149,7 @@ def _gather(
 
 
 def sample(domain: Domain) -> Tiles:
-    """Return tiles of the image, with their pure noise if it is the mean of two shots."""
-    tiles = _sample(domain)
-    if domain.difference is None:
-        return tiles
-    return replace(tiles, pure=_sample(domain.of(domain.difference)).pixels)
-
-
-def _sample(domain: Domain) -> Tiles:
+    """Return tiles from all over the image, within its mask."""
     side = _sides(domain.grid.shape)
     parts = domain.each(side, partial(_gather, side, _starts(domain, side)))
     pixels, corners, inside = (np.concatenate(pieces) for pieces in zip(*parts, strict=True))
@@ -164,3 +157,10 @@ def _sample(domain: Domain) -> Tiles:
     if len(order):
         order = order[inside[order] >= _NEARLY_AS_WHOLE * np.quantile(inside, _MOST_WHOLE)]
     return Tiles(pixels, corners, inside, domain.grid.shape).select(order)
+
+
+def with_pure_noise(tiles: Tiles, domain: Domain) -> Tiles:
+    """Return the sample of `domain` with the difference of its two shots, if it has two."""
+    if domain.difference is None:
+        return tiles
+    return replace(tiles, pure=sample(domain.of(domain.difference)).pixels)

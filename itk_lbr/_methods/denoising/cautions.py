@@ -37,6 +37,12 @@ def caution_about(noises: list[Noise], turns: Turns) -> str:
         )
     if turns.removed < _NEXT_TO_NOTHING:
         return f"next to nothing was removed; if the image is noisy, {advice}"
+    if turns.removed_more_than_noise:
+        return (
+            "what was removed does not look like the measured noise, so a faint pattern may be "
+            "lost, or noise left as one; look at what was removed, and lower strength if it shows "
+            "the specimen"
+        )
     if max(noise.doubt for noise in noises) > _DOUBTFUL:
         return f"the noise is hard to tell from detail; look at what was removed, and {advice}"
     return ""

@@ -1,9 +1,8 @@
-"""Checking what was removed against the noise model, and putting back what may be structure.
+"""Checking what was removed, the residual, against the noise model.
 
-The residual is smoothed at several scales, in units of the local noise. A faint lesion that the
-stages took for noise shows there as a bump. The more the residual stands out at any scale, the
-more of it is put back. There is no threshold, since that would pick out the highest bumps of the
-noise itself, and leave them in a clean background as false particles.
+A faint lesion that the stages took for noise shows as a bump in the smoothed residual. The more the
+residual stands out there, the more of it is put back. Some is put back everywhere. With a threshold
+instead, the highest bumps of the noise itself would be left in a clean background, as particles.
 """
 
 import math
@@ -13,74 +12,82 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._noise import Noise
-from ..._numerics import gaussians
+from ..._noise.bands import Bands, shares
+from ..._noise.robust import winsorised
+from ..._noise.tiles import sample
 from ..._numerics.domain import Domain, Field, Part
 from ..._numerics.structure import gaussian_halo
 from .original import Original, smooth_residual, write_residual
 
-# In pixels. The first is about that of the smallest lesions; what is finer is left to the stages.
-_SCALES = {2: (1.8, 3.6, 7.2), 3: (1.4, 2.8)}
-# The share that is put back where nothing stands out, and the deviations at which it reaches 1
-_LEAST_SHARE, _CERTAIN = {2: 0.0, 3: 0.0}, {2: 1e9, 3: 1e9}
-_LEVEL_SCALE = 3.0  # in pixels
-_SMALLEST_DEVIATION = 1e-6  # of a smoothed residual: something to divide by
+# In turn: the scale in pixels at which the residual is smoothed, and the share of it that is put
+# back where nothing stands out. What is finer than the first scale is left to the stages.
+_SCALES = {2: ((2.5, 0.45), (7.0, 0.45)), 3: ((2.0, 0.3),)}
+_CERTAIN = 6.0  # the deviations at which the share has risen to 1
+_SMALLEST_DEVIATION = 1e-6  # of a smoothed residual, in units of the noise: something to divide by
+
+# The power of what was removed over that of the noise, in some band of frequencies. It is 1.5 at
+# most on real images that are denoised well.
+_NOT_NOISE = 1.6
+_EMPTY_BAND = 0.1  # of the noise's mean power: the model is not trusted to tell less from none
+_CHANCE = 4  # deviations of a band's mean power that a small image may show by chance
 
 
-def _smooth(field: Field, part: Part, planes: NDArray) -> NDArray:
-    """Write the residual at each scale, and after those the noise's level that is their unit.
-
-    Return the sum of the residual's absolute values at each scale.
-    """
+def _smooth(field: Field, scale: float, part: Part, smoothed: NDArray) -> float:
+    """Write the smoothed residual. Return the sum of its sizes, in units of the local noise."""
     work, original = part.image(), part.planes(field)
-    planes, level = planes[:-1], planes[-1:]
-    # A pixel's own level rises with its photons, and as a weight it would bias the mean.
-    work.each_chunk(lambda a, b: np.divide(1, original[1, a:b], out=level[0, a:b]))
-    gaussians.smooth_inside(work, level, _LEVEL_SCALE, work.spare)
-    write_residual(work, original, planes[0])
+    write_residual(work, original, smoothed[0])
+    smooth_residual(work, smoothed, scale)
+    part.clear_halo(smoothed)
 
-    def weigh(start: int, stop: int) -> None:
-        own = level[0, start:stop]
-        np.maximum(own, 0.5 / original[1, start:stop], out=own)  # the Gaussian has negative lobes
-        planes[:, start:stop] = planes[0, start:stop] / own
+    def add_up(start: int, stop: int) -> float:
+        if work.inside is not None:
+            smoothed[0, start:stop] *= work.inside[start:stop]
+        return abs(smoothed[0, start:stop] * original[1, start:stop]).sum(dtype=float)
 
-    work.each_chunk(weigh)
-    for k, scale in enumerate(_SCALES[work.grid.ndim]):
-        smooth_residual(work, planes[k : k + 1], scale)
-    part.clear_halo(planes)
-
-    def add_up(start: int, stop: int) -> NDArray:
-        sizes = abs(planes[:, start:stop])
-        return (sizes if work.inside is None else sizes * work.inside[start:stop]).sum(1, float)
-
-    return np.sum(work.each_chunk(add_up), 0)
+    return math.fsum(work.each_chunk(add_up))
 
 
-def _put_back(smoothed: Field, deviations: NDArray, part: Part) -> None:
-    work, planes = part.image(), part.planes(smoothed)
-    least, certain = _LEAST_SHARE[work.grid.ndim], _CERTAIN[work.grid.ndim]
-    gains = ((1 - least) / certain / deviations[:, None]).astype(planes.dtype)
+def _put_back(field: Field, smoothed: Field, least: float, deviation: float, part: Part) -> None:
+    work, precision, bumps = part.image(), part.planes(field)[1], part.planes(smoothed)[0]
+    slope = (1 - least) / (_CERTAIN * deviation)
 
     def add(start: int, stop: int) -> None:
-        share = np.minimum(least + (abs(planes[:-1, start:stop]) * gains).max(0), 1)
-        work.u[0, start:stop] += share * planes[0, start:stop] * planes[-1, start:stop]
+        share = np.minimum(least + slope * abs(bumps[start:stop] * precision[start:stop]), 1)
+        work.u[0, start:stop] += share * bumps[start:stop]
 
     work.each_chunk(add)
 
 
-def put_back_structure(domain: Domain, original: Original, noise: Noise) -> float:
-    """Put back what stands out in the residual of one channel.
+def put_back_structure(domain: Domain, original: Original) -> None:
+    """Put back the residual of one channel as far as it stands out, at each scale in turn."""
+    ndim = domain.grid.ndim
+    for scale, least in _SCALES[ndim]:
+        task = partial(_smooth, original.field, scale)
+        smoothed, sums = domain.fill(1, gaussian_halo(domain, scale), task)
+        # What stands out moves a mean of absolute values less than it would a root mean square.
+        deviation = math.sqrt(math.pi / 2) * math.fsum(sums) / max(domain.count, 1)
+        rule = least, max(deviation, _SMALLEST_DEVIATION)
+        domain.advance((0,) * ndim, partial(_put_back, original.field, smoothed, *rule))
+        domain.discard(smoothed)
 
-    Return the residual's size over that of the noise, at the scale where that is largest. It is at
-    most about 1 if the model holds.
-    """
-    scales, ndim = _SCALES[domain.grid.ndim], domain.grid.ndim
-    halo = gaussian_halo(domain, _LEVEL_SCALE, scales[-1])
-    smoothed, sums = domain.fill(len(scales) + 1, halo, partial(_smooth, original.field))
-    # A mean of absolute values is moved less than a root mean square by what stands out.
-    deviations = math.sqrt(math.pi / 2) * np.sum(sums, 0) / max(domain.count, 1)
-    deviations = np.maximum(deviations, _SMALLEST_DEVIATION)
-    domain.advance((0,) * ndim, partial(_put_back, smoothed, deviations))
-    domain.discard(smoothed)
-    widths = (np.divide(scale, domain.grid.spacing) for scale in scales)
-    expected = [noise.share_after_smoothing(width, domain.grid.shape) for width in widths]
-    return float(np.max(deviations / expected))
+
+def _in_units_of_noise(field: Field, part: Part, planes: NDArray) -> None:
+    work, original = part.image(), part.planes(field)
+    write_residual(work, original, planes[0])
+    work.each_chunk(lambda a, b: np.multiply(planes[0, a:b], original[1, a:b], out=planes[0, a:b]))
+
+
+def exceeds_noise(domain: Domain, original: Original, noise: Noise) -> bool:
+    """Say whether the residual has far more power than the noise, in any band of frequencies."""
+    if noise.bands is None:
+        return False
+    ndim = domain.grid.ndim
+    residual, _ = domain.fill(1, (0,) * ndim, partial(_in_units_of_noise, original.field))
+    tiles = sample(domain.of(residual)).spread_out()
+    domain.discard(residual)
+    if not len(tiles := tiles.select(np.ptp(tiles.flat, axis=1) > 0)):
+        return False
+    powers = winsorised(Bands(tiles).power_along(noise.bands.order)).mean(0)
+    cosines = min(tiles.pixels.size, domain.count) * shares(ndim)
+    by_chance = 1 + _CHANCE * np.sqrt(2 / cosines)
+    return bool(np.any(powers > _NOT_NOISE * by_chance * (noise.spectrum + _EMPTY_BAND)))

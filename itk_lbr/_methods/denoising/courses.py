@@ -48,16 +48,14 @@ def patches_of_tiles(pixels: NDArray) -> NDArray:
     return np.moveaxis(sums, 1, 0).reshape(pixels.shape[1], len(pixels), -1)
 
 
-def principal_courses(patches: NDArray) -> tuple[NDArray, int]:
-    """All courses from the strongest to the weakest, and how many stand out from the noise."""
+def principal_courses(patches: NDArray) -> tuple[NDArray, NDArray, int]:
+    """Return all courses and their powers, strongest first, and how many stand out from noise."""
     rows = patches.reshape(len(patches), -1)
     rows = rows - rows.mean(1, keepdims=True)
-    variances, courses = np.linalg.eigh(rows @ rows.T)
-    usual = variances[(len(rows) - 1) // 2]
-    if variances[-1] < _SHARED * usual:
-        return courses.T[::-1], 0
-    count = int(np.count_nonzero(variances > _ABOVE_NOISE * usual))
-    return courses.T[::-1], count
+    powers, courses = np.linalg.eigh(rows @ rows.T)
+    usual = powers[(len(rows) - 1) // 2]
+    count = np.count_nonzero(powers > _ABOVE_NOISE * usual) if powers[-1] >= _SHARED * usual else 0
+    return courses.T[::-1], powers[::-1], int(count)
 
 
 def _loudest(values: NDArray) -> NDArray:

@@ -25,8 +25,16 @@ _ROUNDS = 2  # of finding the courses from the frames' noise levels, and the lev
 # noise of their own: some are blank, or copies of others.
 _LEAST_REMAINDER = 1e-7
 # If each frame has noise of its own, all courses have as much of it. Interpolating or filtering in
-# time takes it out of some: a middling course then has this many times the noise of the weakest.
-_DEPENDENT = 1.3
+# time takes it out of some: a fairly strong course then has this many times the noise of the
+# weakest. With fewer courses of noise alone than the second number, a single frame is compared.
+_DEPENDENT, _FEWEST_TO_COMPARE = 1.25, 4
+# A single frame that seems to have this many times the noise of the series has anatomy as fine as
+# its noise. It gains from the others even if the scene changes much.
+_FINE_ANATOMY = 1.3
+# Frames gain from each other if the strongest quarter of the courses hold nearly all of the scene.
+# Where it moves by a pixel a frame they do not: the next course then has this many times the
+# power of the weakest quarter.
+_MOVING = 5
 _ODD_CONTRAST = 10  # times the usual highest in a tile
 
 
@@ -60,6 +68,12 @@ def _weakest_deviation(covariances: NDArray, tiles: Tiles) -> float:
     return math.sqrt(least) / by_chance if least and by_chance > 0 else math.inf
 
 
+def _changes_much(powers: NDArray) -> bool:
+    """Say, from the courses' powers, whether the scene needs more than the strongest quarter."""
+    quarter = max(len(powers) // 4, 1)
+    return bool(powers[quarter] > _MOVING * powers[-quarter:].mean())
+
+
 @dataclasses.dataclass(frozen=True)
 class SeriesNoise:
     scales: NDArray  # multiplied by these, all frames have the same noise
@@ -76,7 +90,7 @@ class SeriesNoise:
     def of(cls, tiles: Tiles) -> "SeriesNoise | None":
         """Measure it on the weakest courses, in which next to nothing of the image is left.
 
-        Return None unless the frames have something in common, and each has noise of its own.
+        Return None unless the frames have much in common, and each has noise of its own.
         """
         if not len(tiles) or max(tiles.side) < 3:
             return None
@@ -90,7 +104,7 @@ class SeriesNoise:
         products = (detail @ detail.transpose(0, 2, 1)).astype(float) / pixels.shape[2]
         for done in range(_ROUNDS + 1):
             scales = np.sqrt(variances.min() / variances / frames)  # sums of them stay within ±1
-            courses, count = principal_courses(patches * scales[:, None, None])
+            courses, powers, count = principal_courses(patches * scales[:, None, None])
             rest = courses[count:].T @ courses[count:]
             left = np.einsum("ij,tjk,ik->ti", rest * scales, products, rest * scales, optimize=True)
             if not count or left.mean() < _LEAST_REMAINDER * np.mean(guess * scales**2):
@@ -107,8 +121,7 @@ class SeriesNoise:
             probe += (pixels.mean(2, float) @ scales / frames**0.5)[:, None]
             return Noise.of(dataclasses.replace(tiles, pixels=probe.reshape(-1, 1, *tiles.side)))
 
-        quarter, middle = max(frames // 4, 1), (count + frames - 1) // 2
-        noise = noise_of(courses[-quarter:])
+        noise = noise_of(courses[-max(frames // 4, 1) :])
         if noise.bands is None or noise.factors is None:
             return None
         kept = patches_of_tiles(tiles.among(noise.bands.tiles).pixels)
@@ -116,7 +129,11 @@ class SeriesNoise:
         energies = np.square(np.tensordot(rest * scales, centred, 1)).sum(0)
         usual = np.median(energies / noise.factors.prod(0)[:, None])
         sigma = min(noise.sigma, _weakest_deviation(products * np.outer(scales, scales), tiles))
-        if noise_of(courses[[middle]]).sigma > _DEPENDENT * sigma:
+        single, spare = noise_of(np.eye(frames)).sigma, frames - count
+        other = (
+            noise_of(courses[[count + spare // 3]]).sigma if spare >= _FEWEST_TO_COMPARE else single
+        )
+        if other > _DEPENDENT * sigma or (single < _FINE_ANATOMY * sigma and _changes_much(powers)):
             return None
         # The mean frame has less fine detail than the noise of one, and so cannot limit that.
         noise = dataclasses.replace(noise, sigma=sigma, fine_power=0)

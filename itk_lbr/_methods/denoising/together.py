@@ -55,4 +55,6 @@ class SeriesDenoising(Denoising):
         sigmas = [noise.with_sigma(factor * noise.sigma).sigma for noise in noises]
         if self.strength and factor:
             denoise_series(domain, tiles, measured, sigmas[0] / noises[0].sigma, turns)
+        if turns.removed_more_than_noise and self.noise_sigma is None:
+            raise UnsuitableFramesError
         return noises, sigmas

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._noise import Noise
 from ..._numerics.domain import Domain, Field, Part, Progress
-from .checking import put_back_structure
+from .checking import exceeds_noise, put_back_structure
 from .original import Original, write_residual
 from .stages import diffuse_in_stages
 
@@ -39,7 +39,7 @@ class Turns:
     time: float = 0.0
     steps: int = 0
     removed: float = 0.0  # a root mean square, over the usual contrast within a tile
-    excess: float = 0.0  # the size of the residual at coarse scales, over that of the noise
+    removed_more_than_noise: bool = False
 
     def _report(self, share: float) -> None:
         self.progress((self.done + share) / self.count)
@@ -53,7 +53,8 @@ class Turns:
         grid = domain.grid
         time, steps = diffuse_in_stages(domain, original, noise, self._report)
         if checked:
-            self.excess = max(self.excess, put_back_structure(domain, original, noise))
+            put_back_structure(domain, original)
+            self.removed_more_than_noise |= exceeds_noise(domain, original, noise)
         squares = domain.advance((0,) * grid.ndim, partial(_finish, self.share, original.field))
         domain.regrid(grid)
 
