@@ -41,6 +41,17 @@ def test_a_few_bright_pixels_do_not_silence_it():
         itk_lbr.curvature_flow(image, number_of_iterations=1, time_step=0.1, dtype="uint16")
 
 
+def test_a_bright_nucleus_does_not_silence_it():
+    image = counts(0.3 + 12 * (radius(CELL.shape) < 14))
+    with pytest.warns(UserWarning, match=ROUNDING):
+        itk_lbr.denoise(image)
+
+
+def test_a_faint_scene_on_a_high_offset_draws_it_too():
+    with pytest.warns(UserWarning, match=ROUNDING):
+        itk_lbr.denoise(counts(0.7) + 1000)
+
+
 @pytest.mark.filterwarnings("error")
 def test_ordinary_images_draw_none():
     dot = np.uint8(200 * (radius((128, 128)) < 3))

@@ -11,8 +11,8 @@ from .._numerics.domain import Domain, Part
 from .._numerics.scattered import scattered
 from .levels import Levels
 
-# The mean error of rounding, as a share of the result's range, that is too much. A result reaches
-# it if it spans six grey levels or fewer.
+# The mean error of rounding that is too much, as a share of the result's range or of its mean size.
+# A result reaches it if either is six grey levels or fewer.
 _HARMFUL = 0.04
 _RANGE_QUANTILES = 0.01, 0.99  # a few bright pixels do not make up for the rest
 _LEAST_ERROR = 0.01  # in grey levels: with less, nearly every pixel is a whole number already
@@ -35,7 +35,8 @@ def harmed_range(sample: NDArray) -> str | None:
     if not len(values):
         return None
     low, high = (values[round(share * (len(values) - 1))] for share in _RANGE_QUANTILES)
-    is_harmed = abs(values - np.rint(values)).mean() > max(_HARMFUL * (high - low), _LEAST_ERROR)
+    scale = min(high - low, abs(values.clip(low, high)).mean())
+    is_harmed = abs(values - np.rint(values)).mean() > max(_HARMFUL * scale, _LEAST_ERROR)
     return f"most of which lies between {low:.3g} and {high:.3g}" if is_harmed else None
 
 
