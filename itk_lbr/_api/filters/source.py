@@ -49,10 +49,11 @@ def _python_filter(input_type: Any, output_type: Any, upstream: Any) -> Any:
     return stage
 
 
-def _observe(native: Any, event: Any, callback: Callable[[], None]) -> None:
+def observe(native: Any, event: Any, callback: Callable[[], None]) -> int:
+    """Add an observer that `itk.auto_pipeline` does not see, and return its tag."""
     command = itk.PyCommand.__New_orig__()
     command.SetCommandCallable(callback)
-    native.AddObserver(event, command)
+    return native.AddObserver(event, command)
 
 
 def _carrier(output_type: Any) -> tuple[Any, Any]:
@@ -98,8 +99,8 @@ class PipelineSource:
             if self._carrier.GetNameOfClass() == "ComposeImageFilter":
                 self._width = max(output_type.__New_orig__().GetNumberOfComponentsPerPixel(), 1)
             self._feed_carrier(self._relay.GetOutput())
-            _observe(self._carrier, itk.StartEvent(), self._start_carrier)
-            _observe(self._carrier, itk.EndEvent(), self._end_carrier)
+            observe(self._carrier, itk.StartEvent(), self._start_carrier)
+            observe(self._carrier, itk.EndEvent(), self._end_carrier)
         # No native filter makes this type, so its output cannot pull and is pushed to instead.
         self._detached = None if relayed else output_type.__New_orig__()
         self._unshared = self.output().GetReferenceCount()

@@ -42,6 +42,8 @@ class DropIn(InPasses):
     number_of_iterations: int = count(1, "Time steps to take. More smooths more.", least=0)
     use_image_spacing: bool = flag(True, "If off, every spacing counts as 1.")
     in_place: bool = flag(False, "Has no effect: the input is never overwritten.")
+    # `accelerate` turns this off, to get an error and leave the call to ITK.
+    splits_unstable_steps: bool = dataclasses.field(default=True, repr=False)
 
     reports = (Report("ElapsedIterations", "int", 0, "The iterations done so far."),)
     keeps_range = False
@@ -115,6 +117,8 @@ class DropIn(InPasses):
         problem = (
             f"a TimeStep of {time:g} is unstable at this spacing, where the limit is {stable:.3g}"
         )
+        if not self.splits_unstable_steps:
+            raise ValueError(problem)
         if parts > _MAX_SPLIT:
             raise ValueError(
                 f"{problem}, and would need {parts:.3g} steps per iteration: lower TimeStep, or "
