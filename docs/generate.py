@@ -10,7 +10,7 @@ from itk_lbr._api.catalogue import ENTRIES
 from itk_lbr._api.filters.base import Filter
 from itk_lbr._api.filters.pipeline import ImageFilter
 from itk_lbr._api.filters.simple import SimpleFilter
-from itk_lbr._api.functions import IMAGE, OPTIONS, SECOND_ARGUMENTS
+from itk_lbr._api.functions import IMAGE, OPTIONS, second_arguments
 from itk_lbr._api.signatures import shown
 from itk_lbr._methods.schemes.stepping import Stepping
 from itk_lbr._parameters import parameters_of
@@ -160,8 +160,8 @@ def reference():
         command = f". Command line: `itk-lbr {entry.command}`" if entry.command else ""
         parts += [f"## `{entry.name}`", "Class: " + ", ".join(f"`{n}`" for n in names) + command]
         parts.append(prose(kind))
-        if kind in SECOND_ARGUMENTS:
-            parts.append("Second argument, `{0}`: {2}".format(*SECOND_ARGUMENTS[kind]))
+        for argument in second_arguments(kind):
+            parts.append("Second argument, `{0}`: {2}".format(*argument))
         parts.append(parameter_table(own))
         if steps:
             parts.append("It also takes the [time stepping](#time-stepping) keywords.")

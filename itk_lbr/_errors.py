@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 
 _PACKAGE = os.path.dirname(__file__) + os.sep
 
@@ -19,7 +20,40 @@ class ConvergenceWarning(RuntimeWarning):
     """A solver stopped short of its tolerance. The result is its last iterate."""
 
 
-_reword: ContextVar[Callable[[str], str]] = ContextVar("reword", default=str)
+@dataclass(frozen=True)
+class Option:
+    """A keyword that a message names, maybe with a value. The command spells it as its flag."""
+
+    name: str
+    value: str | tuple[str, ...] = ()  # a text to be given, or names for several numbers
+
+    def __str__(self) -> str:
+        if isinstance(self.value, str):
+            return f"{self.name}={self.value!r}"
+        return f"{self.name}=({', '.join(self.value)})" if self.value else f"{self.name}="
+
+
+class Message(str):
+    """The text of an error or a warning, in Python's words, that keeps the options it names."""
+
+    parts: tuple[object, ...]
+
+    def __new__(cls, *parts: object) -> "Message":
+        self = super().__new__(cls, "".join(map(str, parts)))
+        self.parts = parts
+        return self
+
+    @classmethod
+    def of(cls, problem: BaseException | str) -> "Message":
+        text = next(iter(getattr(problem, "args", ())), None)
+        return text if isinstance(text, cls) else cls(str(problem))
+
+    def spelled(self, spell: Callable[[Option], str]) -> str:
+        """Return the text with each option as a front end has it."""
+        parts = (part.spelled(spell) if isinstance(part, Message) else part for part in self.parts)
+        return "".join(spell(part) if isinstance(part, Option) else str(part) for part in parts)
+
+
 _warned: ContextVar[set[str] | None] = ContextVar("warned", default=None)
 _collected: ContextVar[list[Warning] | None] = ContextVar("collected", default=None)
 
@@ -31,10 +65,6 @@ def _setting(variable: ContextVar, value: object) -> Iterator[None]:
         yield
     finally:
         variable.reset(token)
-
-
-def rewording_warnings(reword: Callable[[str], str]) -> AbstractContextManager[None]:
-    return _setting(_reword, reword)
 
 
 def each_warning_once() -> AbstractContextManager[None]:
@@ -63,4 +93,4 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
-    warnings.warn(_reword.get()(message), category, stacklevel=level)
+    warnings.warn(category(message), stacklevel=level)

@@ -7,8 +7,9 @@ import pytest
 from scenes import noise, psnr, radius, scene
 
 import itk_lbr
-from itk_lbr import _across_frames, denoise
+from itk_lbr import denoise
 from itk_lbr._cli import main
+from itk_lbr._engine import job
 
 SHAPE, SIGMA = (72, 80), 0.1
 BALL = radius(SHAPE) < 4
@@ -74,7 +75,7 @@ def test_a_slow_drift_is_followed():
 
 def levels_of(frames, **options):
     method = itk_lbr._methods.denoising.Denoising(**options)
-    outcome = itk_lbr._run.run(method, itk_lbr._images.wrap(frames, axes="TYX"))
+    outcome = itk_lbr._engine.run(method, itk_lbr._images.wrap(frames, axes="TYX"))
     return np.array([reports["MeasuredNoiseSigma"] for reports in outcome.frame_reports])
 
 
@@ -108,7 +109,7 @@ def test_frames_that_all_differ_have_no_more_noise_than_their_weakest_mixture():
 
 
 def test_a_long_series_goes_in_windows(monkeypatch):
-    monkeypatch.setattr(_across_frames, "_WINDOW_PIXELS", 1)
+    monkeypatch.setattr(job, "_WINDOW_PIXELS", 1)
     noisy, shares = still(14, (32, 32))[1], []
     result = together(noisy, progress=shares.append)
     np.testing.assert_array_equal(result[7:], together(noisy[7:]))

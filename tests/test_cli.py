@@ -18,10 +18,10 @@ from PIL import Image
 from support import blobs, error, rotation
 
 import itk_lbr
-from itk_lbr import _crops
 from itk_lbr import coherence_enhancing_diffusion as enhance
-from itk_lbr._cli import main, preview
+from itk_lbr._cli import main
 from itk_lbr._cli.arguments import METHODS
+from itk_lbr._engine import crops
 from itk_lbr._files.formats import itk_io, npy
 
 ANATOMICAL = Path(nibabel.__file__).parent / "tests/data/anatomical.nii"
@@ -302,10 +302,9 @@ def test_a_tiles_label_reproduces_it(flags):
 
 
 def test_the_preview_of_a_crop_shows_what_the_whole_image_will_give(monkeypatch):
-    monkeypatch.setattr(preview, "WHOLE", 0)
-    monkeypatch.setattr(_crops, "PIECE", 100**2)
+    monkeypatch.setattr(crops, "PIXELS", 130**2)
     image, middle = blobs((400, 400)), np.s_[152:248, 152:248]
-    image[:100, :100] += 5  # a strong edge, far outside the crop and on a seam between pieces
+    image[:130, :130] += 5  # a strong edge, far outside the crop and on a seam between pieces
     write("in.mha", image)
     flags = "--enhancement cEED --lambda 0.001 --size 96"
     assert command("preview", "in.mha", "sheet.png", *flags.split()) == 0

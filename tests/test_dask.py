@@ -15,7 +15,7 @@ from support import FILTERS, apply, blobs, error, tensor_field
 
 import itk_lbr
 from itk_lbr import coherence_enhancing_diffusion as enhance
-from itk_lbr._blocks.store import Scratch
+from itk_lbr._engine.blocks.store import Scratch
 
 SHAPE = (210, 190)
 

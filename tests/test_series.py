@@ -177,7 +177,6 @@ def test_a_data_arrays_time_is_time(time):
     expected = enhance(PLANES, axes="TYX", spacing=(2, 1), mask=MASKS)
     mask = data.copy(data=MASKS).transpose("x", name, "y")
     xr.testing.assert_identical(enhance(data, mask=mask), data.copy(data=expected))
-    assert_array_equal(enhance(data, mask=mask, spacing=(30, 2, 1)), expected)
     assert_array_equal(enhance(data, axes="ZYX", spacing=1), enhance(PLANES))
     assert itk_lbr.structure_tensor(data).dims == (name, "y", "x", "row", "column")
 

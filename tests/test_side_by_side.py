@@ -12,12 +12,12 @@ from support import ALL_FILTERS, apply, blobs
 import itk_lbr
 from itk_lbr import _memory
 from itk_lbr import coherence_enhancing_diffusion as enhance
+from itk_lbr._engine import run
+from itk_lbr._engine.in_memory import MemoryRunner
+from itk_lbr._engine.side_by_side import how_many, side_by_side
 from itk_lbr._images import wrap
-from itk_lbr._in_memory import MemoryRun
 from itk_lbr._methods.drop_ins.curvature_flow import CurvatureFlow
 from itk_lbr._numerics.workspace import Monitor
-from itk_lbr._run import run
-from itk_lbr._side_by_side import how_many, side_by_side
 
 FRAMES = blobs((6, 20, 22))
 PATIENCE = 60  # seconds, after which a test that waits for another thread has failed
@@ -26,14 +26,14 @@ PATIENCE = 60  # seconds, after which a test that waits for another thread has f
 @pytest.fixture
 def in_pairs(monkeypatch):
     """No frame begins before a second one does."""
-    usual, barrier = MemoryRun.filter_frame, threading.Barrier(2, timeout=PATIENCE)
+    usual, barrier = MemoryRunner.filter_frame, threading.Barrier(2, timeout=PATIENCE)
 
     def filter_frame(*arguments):
         barrier.wait()
         return usual(*arguments)
 
-    monkeypatch.setattr(MemoryRun, "filter_frame", filter_frame)
-    return lambda: monkeypatch.setattr(MemoryRun, "filter_frame", usual)
+    monkeypatch.setattr(MemoryRunner, "filter_frame", filter_frame)
+    return lambda: monkeypatch.setattr(MemoryRunner, "filter_frame", usual)
 
 
 @pytest.mark.parametrize(
@@ -127,7 +127,7 @@ def test_a_batch_names_the_file_of_each_warning_and_failure(in_pairs, capfd):
 
 
 def test_a_long_batch_keeps_few_files_in_memory(monkeypatch, tmp_path):
-    usual, unwritten = MemoryRun.filter_frame, []
+    usual, unwritten = MemoryRunner.filter_frame, []
     names = [f"{k}.npy" for k in range(20)]
     for k, name in enumerate(names):
         np.save(name, blobs((1100, 500)) if k == 3 else FRAMES[0])
@@ -136,6 +136,6 @@ def test_a_long_batch_keeps_few_files_in_memory(monkeypatch, tmp_path):
         unwritten.append(len(names) - len(list((tmp_path / "out").glob("*.npy"))))
         return usual(*arguments)
 
-    monkeypatch.setattr(MemoryRun, "filter_frame", filter_frame)
+    monkeypatch.setattr(MemoryRunner, "filter_frame", filter_frame)
     assert command(*names, "out/", "--enhancement=cEED", "--threads=2") == 0
     assert unwritten == [20] * 3 + [17] + [16] * 8 + [8] * 8

@@ -30,7 +30,7 @@ def ome_image(planes):
 
 
 def space_of(path):
-    return _files.read(Path(path)).space
+    return _files.read(Path(path)).geometry
 
 
 @pytest.mark.parametrize("opened", range(3))

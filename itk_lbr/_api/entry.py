@@ -7,14 +7,12 @@ from functools import cached_property
 from types import ModuleType
 from typing import Any
 
-from .._methods.anisotropic import Anisotropic
 from .._methods.base import Method
-from .._methods.schemes.non_linear import NonLinear
 from .._parameters import parameters_of, snake_case
 from .filters import classes, simple_classes
 from .filters.pipeline import ImageFilter
 from .filters.simple import SimpleFilter, procedure_of
-from .functions import SECOND_ARGUMENTS, function_of
+from .functions import function_of
 
 
 @dataclass(frozen=True)
@@ -35,8 +33,8 @@ class Entry:
 
     @cached_property
     def itk_class(self) -> type[ImageFilter]:
-        nonlinear = issubclass(self.method, NonLinear)
-        return self._class_in(classes, classes.NonLinearFilter if nonlinear else ImageFilter)
+        base = classes.NonLinearFilter if self.method.has_tensors else ImageFilter
+        return self._class_in(classes, base)
 
     @cached_property
     def sitk_class(self) -> type[SimpleFilter]:
@@ -74,7 +72,7 @@ class Entry:
         names: dict[str, Any] = dict.fromkeys(
             [f"{self.itk_name}ImageFilter", *self.itk_aliases], self.sitk_class
         )
-        if self.method is not Anisotropic:  # its rule comes from a subclass
-            more_images = SECOND_ARGUMENTS.get(self.method, ())[:1]
+        if not self.method.takes_rule:  # its rule comes from a subclass
+            more_images = ["tensors"] * self.method.takes_tensors
             names[self.itk_name] = procedure_of(self.sitk_class, self.itk_name, *more_images)
         return names

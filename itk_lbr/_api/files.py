@@ -1,10 +1,6 @@
 """`read` and `write`: the command's formats, for Python."""
 
-import contextlib
-import dataclasses
 import os
-import re
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,40 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .. import _files
-from .._errors import rewording_warnings
-from .._files import Output, Overrides, Volume, conversions
-from .._files.axes import settled
+from .._files import Output, conversions
 from .._files.failures import require
-from .._files.images import VolumeImage, volume_of
-from .._images import wrap
+from .._images import Image, Overrides, wrap
 from .._images.axes import checked_letters, role
-from .._images.base import check_dtype
-
-_FLAGS = {
-    "--axes": "axes=",
-    "--channel-axis": "channel_axis=",
-    "--format": "format=",
-    "--output-type": "dtype=",
-    "--series": "series=",
-    "--spacing": "spacing=",
-}
-
-
-def _as_keywords(message: str) -> str:
-    message = message.replace("--spacing Z Y X", "spacing=(z, y, x)")
-    message = re.sub(r"(--axes|--output-type) ([A-Z]{2,}|u?int\d+|float\d+)", r"\1'\2'", message)
-    return re.sub(rf"(?<!\S)({'|'.join(_FLAGS)})\b", lambda flag: _FLAGS[flag[0]], message)
-
-
-@contextlib.contextmanager
-def _speaking_of_keywords() -> Iterator[None]:
-    """The formats' errors and warnings name the command's flags."""
-    try:
-        with rewording_warnings(_as_keywords):
-            yield
-    except (OSError, ValueError) as failure:
-        failure.args = tuple(_as_keywords(a) if isinstance(a, str) else a for a in failure.args)
-        raise
+from .._images.record import Adapter, check_dtype
+from .._methods.base import Method
 
 
 def _path(path: Any) -> str:
@@ -54,14 +22,9 @@ def _path(path: Any) -> str:
     return os.path.expanduser(os.fsdecode(path))
 
 
-def _overrides(axes: str | None, channel_axis: int | None, spacing: Any) -> Overrides:
-    try:
-        steps = None if spacing is None else np.asarray(spacing, float).tolist()
-    except (TypeError, ValueError):
-        raise TypeError(
-            f"spacing must be a number for each axis of space, not {spacing!r}"
-        ) from None
-    return Overrides(None if axes is None else checked_letters(axes), channel_axis, steps)
+class _FileAdapter(Adapter):
+    def present(self, result: Image, method: Method) -> "FileImage":
+        return FileImage(super().present(result, method))
 
 
 class FileImage:
@@ -69,38 +32,45 @@ class FileImage:
 
     __module__ = "itk_lbr"
 
-    def __init__(self, _volume: Volume) -> None:
-        self._volume = _volume
+    def __init__(self, _image: Image) -> None:
+        self._image = _image.replace(adapter=_FileAdapter())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_volume" in state:  # as version 0.2.0 pickled it
+            fields = vars(state["_volume"]).copy()
+            fields["geometry"], fields["hidden"] = fields.pop("space"), fields.pop("padding")
+            state = {"_image": Image(**fields, adapter=_FileAdapter())}
+        self._image = state["_image"]
 
     @property
     def array(self) -> NDArray[Any]:
         """The pixels, in the file's order from the slowest axis on. With `lazy`, a Dask array."""
-        return self._volume.array
+        return self._image.array
 
     @property
     def axes(self) -> str:
         """A letter for each axis of `array`: T, Z, C, Y, X, or S for a pixel's colours."""
-        return "".join(letter if letter == "S" else role(letter) for letter in self._volume.axes)
+        return "".join(letter if letter == "S" else role(letter) for letter in self._image.axes)
 
     @property
     def spacing(self) -> tuple[float, ...]:
         """The pixel size along each axis of space, in the order of `axes`."""
-        steps = dict(zip("XYZ", reversed(self._volume.spacing), strict=False))
-        return tuple(float(steps[letter]) for letter in self.axes if letter in steps)
+        steps = sorted(zip(self._image.space, self._image.spacing, strict=True))
+        return tuple(step for _, step in steps)
 
     @property
     def unit(self) -> str | None:
         """Of `spacing`, such as "mm", "um" or "nm". None if the file does not say."""
-        space = self._volume.space
-        return None if space.for_print else space.unit
+        geometry = self._image.geometry
+        return None if geometry.for_print else geometry.unit
 
     def to_itk(self) -> Any:
         """A copy as an ITK image in millimetres, with time as a fourth axis and no metadata."""
-        return conversions.to_itk(self._volume)
+        return conversions.to_itk(self._image)
 
     def to_sitk(self) -> Any:
         """The same as a SimpleITK image."""
-        return conversions.to_sitk(self._volume)
+        return conversions.to_sitk(self._image)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return (np.array if copy else np.asarray)(self.array, dtype)
@@ -110,11 +80,6 @@ class FileImage:
         steps = " x ".join(f"{h:.4g}" for h in self.spacing)
         spacing = f"{steps} {self.unit}" if self.unit else steps
         return f"<itk_lbr.FileImage ({sizes}) of {self.array.dtype}, spacing {spacing}>"
-
-    def _as_image(self, spacing: Any, channel_axis: int | None, axes: str | None) -> VolumeImage:
-        overrides = _overrides(None if axes == self.axes else axes, channel_axis, spacing)
-        with _speaking_of_keywords():
-            return VolumeImage(settled(self._volume, overrides, "the image", False), FileImage)
 
 
 def read(
@@ -159,11 +124,10 @@ def read(
     if lazy:
         require("dask", "dask")
     # Some formats open the file again to write, when the current folder may be another.
-    source, overrides = Path(_path(path)).absolute(), _overrides(axes, channel_axis, spacing)
-    with _speaking_of_keywords():
-        volume = _files.read(source, None if series is None else str(series), overrides, lazy)
-    array = volume.array.astype(volume.dtype, copy=False)  # in the machine's byte order
-    return FileImage(dataclasses.replace(volume, array=array, files=(source, *volume.files)))
+    source = Path(_path(path)).absolute()
+    overrides = Overrides(None if axes is None else checked_letters(axes), channel_axis, spacing)
+    image = _files.read(source, None if series is None else str(series), overrides, lazy)
+    return FileImage(image.replace(array=image.array.astype(image.dtype, copy=False)))
 
 
 def write(
@@ -205,12 +169,10 @@ def write(
     >>> itk_lbr.write(np.zeros((8, 32, 32), "float32"), "in.nii", spacing=(2, 1, 1))
     >>> itk_lbr.write(itk_lbr.denoise(itk_lbr.read("in.nii")), "out.nrrd")
     """
-    name = _path(path)
-    volume = volume_of(wrap(image, spacing, channel_axis, axes=axes))
-    with _speaking_of_keywords():
-        if dtype is not None:
-            check_dtype(np.dtype(dtype), "the output")
-            volume = conversions.converted(volume, np.dtype(dtype))
-        output = Output.named(name, _files.guarding(volume.files, Path(name)), format)
-        output.check(volume)
-        output.write(volume)
+    name, record = _path(path), wrap(image, spacing, channel_axis, axes=axes)
+    if dtype is not None:
+        check_dtype(np.dtype(dtype), "the output")
+        record = conversions.converted(record, np.dtype(dtype))
+    output = Output.named(name, _files.guarding(record.files, Path(name)), format)
+    output.check(record)
+    output.write(record)

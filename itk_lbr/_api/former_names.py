@@ -1,15 +1,18 @@
 """Pickles name the module of each class. These are the ones that have moved since a release."""
 
 import sys
-from types import ModuleType
+from types import ModuleType, SimpleNamespace
 
 from .. import sitk
+from .._images import Geometry
 from .._methods.drop_ins import curvature_anisotropic, curvature_flow, gradient_anisotropic
 from .._methods.schemes import stepping
 from . import estimate_noise
 from .filters import classes, simple_classes
 
-_MOVED = {
+_MOVED: dict[str, list[object]] = {
+    "_files.space": [SimpleNamespace(Space=Geometry)],
+    "_files.volume": [SimpleNamespace(Volume=SimpleNamespace)],  # `FileImage` takes its fields
     "_estimate_noise": [estimate_noise],
     "_filters": [],
     "_filters.classes": [classes],

@@ -7,15 +7,12 @@ from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from typing import Any
 
-from .._errors import warn
+from .._engine import Outcome, run
 from .._images import produced_by, wrap
-from .._methods.anisotropic import Anisotropic
-from .._methods.base import InPasses, Method
-from .._methods.linear import Linear
+from .._methods.base import Method
 from .._numerics.workspace import Monitor, rising
 from .._parameters import THREADS, bind, parameters_of
 from .._progress import itk_progress, progress_bar
-from .._run import Outcome, run
 from .signatures import (
     annotation,
     explain,
@@ -71,19 +68,13 @@ _REPEAT = (
     "difference. It must have the image's size and be registered to it.",
 )
 
-SECOND_ARGUMENTS: dict[type[Method], tuple[str, str, str]] = {
-    Linear: (
-        "tensors",
-        "Any",
-        "An array of shape (*image shape, d, d) in array-axis order, or an ITK or SimpleITK image "
-        "of tensors in the physical frame.",
-    ),
-    Anisotropic: (
-        "eigenvalues_transform",
-        "Callable[[NDArray], ArrayLike]",
-        "The rule for the eigenvalues.",
-    ),
-}
+_GIVEN_TENSORS = (
+    "tensors",
+    "Any",
+    "An array of shape (*image shape, d, d) in array-axis order, or an ITK or SimpleITK image "
+    "of tensors in the physical frame.",
+)
+_RULE = "eigenvalues_transform", "Callable[[NDArray], ArrayLike]", "The rule for the eigenvalues."
 
 _FILTERED = (
     "filtered",
@@ -105,12 +96,17 @@ _ITK_NAMES = {
 }
 
 
+def second_arguments(kind: type[Method]) -> list[tuple[str, str, str]]:
+    """Return the name, annotation and text of any argument that follows the image."""
+    return [_GIVEN_TENSORS] * kind.takes_tensors + [_RULE] * kind.takes_rule
+
+
 def _method(defaults: Method, values: dict[str, Any]) -> Method:
     kind = type(defaults)
     settings = {
         key: p.check(values[key]) for key, p in parameters_of(kind).items() if key in values
     }
-    if kind is Anisotropic:
+    if kind.takes_rule:
         settings["transform"] = rule = values["eigenvalues_transform"]
         if not callable(rule):
             raise TypeError(f"eigenvalues_transform must be callable, not {rule!r}")
@@ -146,19 +142,12 @@ def apply(name: str, method: Method, values: dict[str, Any]) -> Outcome:
     with _progress(name, values) as progress:
         monitor = Monitor() if progress is None else Monitor(rising(progress))
         outcome = run(method, image, threads=threads, monitor=monitor, name=name, **options)
-
-    if isinstance(method, Linear):
-        covered = min(reports["EffectiveDiffusionTime"] for reports in outcome.frame_reports)
-        if covered < method.max_diffusion_time:
-            warn(
-                f"diffusion stopped at time {covered:.4g} of {method.max_diffusion_time:g}: raise "
-                "max_number_of_time_steps to go on"
-            )
+    method.warn_of_shortfall(outcome.frame_reports)
     return outcome
 
 
 def _on_dask(method: Method) -> str:
-    if not (isinstance(method, InPasses) and method.works_in_blocks()):
+    if not method.works_in_blocks():
         return "This method needs each frame in memory, so it refuses a Dask array."
     return (
         "A Dask array is filtered in blocks during the call, through scratch files in Dask's "
@@ -171,7 +160,7 @@ def function_of(
 ) -> Callable[..., Any]:
     """The public function for a method. `example` is the arguments of a call that works."""
     kind = type(defaults)
-    inputs = [("image", "Any", IMAGE), *filter(None, [SECOND_ARGUMENTS.get(kind)])]
+    inputs = [("image", "Any", IMAGE), *second_arguments(kind)]
     parameters = parameters_of(kind)
     options = ({"repeat": _REPEAT} if kind.takes_repeat else {}) | OPTIONS
 

@@ -7,6 +7,7 @@ import threading
 import warnings
 from collections.abc import Iterator, Sequence
 
+from .._errors import Message
 from . import subcommands
 from .arguments import SHORT_USAGE, parse, refuse
 from .terminal import report, say
@@ -46,7 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     try:
         with _signals_as_interruptions(), warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+            warnings.showwarning = lambda message, *_, **__: say("warning: ", Message.of(message))
             return run(options)
     except KeyboardInterrupt:
         say("interrupted")

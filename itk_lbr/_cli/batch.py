@@ -7,14 +7,14 @@ from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from .._errors import collecting_warnings, warn
+from .._engine import Outcome
+from .._engine.side_by_side import how_many, side_by_side
+from .._errors import Message, collecting_warnings, warn
 from .._files import Guard, Output, is_zarr
-from .._files.names import extension, with_extension
+from .._files.names import with_extension
 from .._files.registry import by_extension, visible_files, writable
 from .._numerics.threads import default_threads
 from .._numerics.workspace import Monitor
-from .._run import Outcome
-from .._side_by_side import how_many, side_by_side
 from .filtering import Conversion, filter_one, in_blocks
 from .terminal import progress_bar, report, say
 
@@ -27,12 +27,7 @@ def check(options: Namespace) -> None:
         if getattr(options, flag):
             raise ValueError(f"--{flag} is for one input and one output file, not for a batch")
     looks_like_file = not (options.into_folder or folder.is_dir()) and by_extension(folder)
-    if (
-        folder.is_file()
-        or is_zarr(folder)
-        or looks_like_file
-        or extension(folder) in (".mha", ".mhd")
-    ):
+    if folder.is_file() or is_zarr(folder) or looks_like_file:
         raise NotADirectoryError(
             f"several inputs go into a folder, and {folder} is an image's name"
         )
@@ -109,7 +104,7 @@ class _Batch:
         for conversion, (outcome, warned) in zip(waiting, results, strict=True):
             with self._going_on_after_failure(conversion.path):
                 for warning in warned:
-                    warn(f"{conversion.path}: {warning}", type(warning))
+                    warn(Message(f"{conversion.path}: ", Message.of(warning)), type(warning))
                 if isinstance(outcome, Exception):
                     raise outcome
                 conversion.write(outcome)

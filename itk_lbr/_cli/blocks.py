@@ -21,7 +21,7 @@ def dask_set_up(options: Namespace, output: Path) -> Iterator[int | None]:
     import dask
     from dask.utils import parse_bytes
 
-    from .._blocks.scheduling import BLOCK_MEMORY
+    from .._engine.blocks.scheduling import BLOCK_MEMORY
 
     with contextlib.ExitStack() as stack:
         threads = options.threads

@@ -1,24 +1,19 @@
 """`itk-lbr compile`: run each method on tiny images, so that its kernels are in the cache."""
 
 import argparse
-import dataclasses
-import enum
 import itertools
 import time
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from .._api.catalogue import COMMANDS
+from .._engine import run
 from .._images import wrap
 from .._methods.anisotropic import Anisotropic
 from .._methods.base import Method
 from .._methods.linear import Linear
-from .._methods.schemes.non_linear import NonLinear
-from .._methods.schemes.stepping import Scheme
-from .._parameters import parameters_of
-from .._run import run
 from .terminal import say
 
 _LIBRARY_ONLY = {"linear": Linear(), "own-rule": Anisotropic(transform=np.ones_like)}
@@ -47,25 +42,15 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     return options
 
 
-def _variants(method: Method) -> Iterator[Method]:
-    """The method with each of its choices, which may take other kernels."""
-    yield method
-    for name, parameter in parameters_of(type(method)).items():
-        if issubclass(parameter.kind, enum.Enum):
-            yield from (dataclasses.replace(method, **{name: value}) for value in parameter.kind)
-    if isinstance(method, NonLinear):  # long enough for cycles
-        yield dataclasses.replace(method, scheme=Scheme.FastExplicit, diffusion_time=30)
-
-
 def _exercise(method: Method, dimension: int, precision: str) -> None:
     shape = (48, 50) if dimension == 2 else (16, 17, 18)
     noise = np.random.default_rng(0).normal(0, 0.1, (*shape, 5))  # in groups of three and two
     pixels = (noise + np.indices(noise.shape)[0] // 8 % 2).astype(precision)
     identity = np.broadcast_to(np.eye(dimension), (*shape, dimension, dimension))
-    tensors = identity if isinstance(method, Linear) else None
+    tensors = identity if method.takes_tensors else None
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        for variant in _variants(method):
+        for variant in method.variants():
             run(variant, wrap(pixels[..., 0]), tensors=tensors, threads=1)
         mask = pixels[..., 0] < 1.2
         run(method, wrap(pixels, channel_axis=-1), tensors=tensors, mask=mask, threads=1)

@@ -2,67 +2,51 @@
 
 import contextlib
 import dataclasses
-import warnings
 from argparse import Namespace
 from pathlib import Path
 
 import numpy as np
 
 from .. import _files
-from .._files import Guard, Output, Overrides, Volume
-from .._files.images import VolumeImage, retyped
+from .._engine import Outcome, run
+from .._errors import collecting_warnings
+from .._files import Guard, Output
+from .._images import Image, Overrides
 from .._images.levels import working_dtype
 from .._numerics.workspace import Monitor
-from .._run import Outcome, run
 from .blocks import dask_set_up
 from .terminal import progress_bar, say
 
 _FILTERING = 0.99  # of the progress bar, which is full only once the output is written
 
 
-def _read_mask(options: Namespace, volume: Volume, in_pieces: bool) -> Volume:
-    """What the flags say of the image's axes holds for its mask too, if that has its shape."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # what it leaves unsaid is checked against the image
-        mask = _files.read(options.mask, in_pieces=in_pieces)
-    overrides = Overrides(options.axes, options.channel_axis)
-    if mask.array.shape == volume.array.shape and overrides != Overrides():
-        return _files.read(options.mask, None, overrides, in_pieces)
-    return mask
-
-
-def _read_shot(options: Namespace, path: Path, guard: Guard, in_pieces: bool) -> Volume:
+def _read_shot(options: Namespace, path: Path, guard: Guard, in_pieces: bool) -> Image:
     overrides = Overrides(options.axes, options.channel_axis, options.spacing)
-    volume = _files.read(path, options.series, overrides, in_pieces)
-    guard.protect(volume.files, f"the input {path}")
-    return volume
+    image = _files.read(path, options.series, overrides, in_pieces)
+    guard.protect(image.files, f"the input {path}")
+    return image
 
 
 def read(
     options: Namespace, path: Path, guard: Guard, in_pieces: bool = False
-) -> tuple[VolumeImage, VolumeImage | None]:
-    """The image and its mask. From now on, `guard` protects all their files."""
-    volume = _read_shot(options, path, guard, in_pieces)
+) -> tuple[Image, Image | None]:
+    """Return the image and its mask. From now on, `guard` protects all their files."""
+    image = _read_shot(options, path, guard, in_pieces)
     if not options.mask:
-        return VolumeImage(volume), None
-    mask = _read_mask(options, volume, in_pieces)
+        return image, None
+    with collecting_warnings():  # what it leaves unsaid is checked against the image
+        mask = _files.read(options.mask, in_pieces=in_pieces)
     guard.protect(mask.files, f"the input {options.mask}")
-    return VolumeImage(volume), VolumeImage(mask)
+    return image, mask
 
 
-def _as_it_will_be(volume: Volume, output_type: str | None) -> Volume:
-    """With a stand-in for the pixels that takes no memory."""
-    blank = np.broadcast_to(np.zeros((), output_type or volume.dtype), volume.array.shape)
-    return dataclasses.replace(retyped(volume) if output_type else volume, array=blank)
-
-
-def _removed(shots: list[Volume], result: Volume) -> Volume:
+def _removed(shots: list[Image], result: Image) -> Image:
     """The mean of the inputs less the result. It is signed, so its type is a floating-point one."""
     dtype = working_dtype(shots[0].dtype, result.dtype)
     with np.errstate(invalid="ignore"):  # an infinite pixel gives NaN
         mean = sum(shot.array.astype(dtype) / len(shots) for shot in shots)
         difference = mean - result.array.astype(dtype)
-    return dataclasses.replace(retyped(result), array=difference)
+    return result.replace("type", array=difference)
 
 
 def in_blocks(options: Namespace, path: Path) -> bool:
@@ -75,9 +59,9 @@ class Conversion:
 
     options: Namespace
     path: Path
-    image: VolumeImage
-    mask: VolumeImage | None
-    repeat: VolumeImage | None
+    image: Image
+    mask: Image | None
+    repeat: Image | None
     output: Output
     removed: Output | None
 
@@ -87,11 +71,11 @@ class Conversion:
         in_pieces, repeat = in_blocks(options, path), None
         image, mask = read(options, path, output.guard, in_pieces)
         if options.repeat:
-            repeat = VolumeImage(_read_shot(options, options.repeat, output.guard, in_pieces))
-        output.check(_as_it_will_be(image.volume, options.output_type))
+            repeat = _read_shot(options, options.repeat, output.guard, in_pieces)
+        output.check(image.blank(options.output_type))
         removed = Output.named(options.removed, output.guard, None) if options.removed else None
         if removed:
-            removed.check(_as_it_will_be(image.volume, working_dtype(image.volume.dtype).name))
+            removed.check(image.blank(working_dtype(image.dtype)))
         return cls(options, path, image, mask, repeat, output, removed)
 
     def filter(self, threads: int | None, monitor: Monitor) -> Outcome:
@@ -113,14 +97,17 @@ class Conversion:
         owner = "the output" if self.removed else f"the output for {self.path}"
         self.output.guard.protect(written, owner)
         if self.removed:
-            shots = [shot.volume for shot in (self.image, self.repeat) if shot]
+            shots = [shot for shot in (self.image, self.repeat) if shot]
             self.removed.write(_removed(shots, outcome.output))
 
     def summarise(self, outcome: Outcome) -> None:
         method = self.options.settings
         if (summary := outcome.summary(method)) and not self.options.quiet:
-            # Only denoise has the flag.
-            if len(outcome.frame_reports) > 1 and not getattr(method, "across_frames", True):
+            if (
+                len(outcome.frame_reports) > 1
+                and "across_frames" in vars(method)
+                and not method.joins_frames
+            ):
                 summary += (
                     "; each frame by itself: --across-frames would use what they have in common"
                 )

@@ -2,7 +2,6 @@
 
 import dataclasses
 import itertools
-import math
 import shlex
 from argparse import Namespace
 from collections.abc import Iterator
@@ -13,27 +12,22 @@ from numpy.typing import NDArray
 
 from .._api.catalogue import COMMANDS
 from .._api.signatures import shown
-from .._crops import Crops
+from .._engine.crops import Crop, around
+from .._engine.series import Series
+from .._errors import Option
 from .._files import staging
 from .._images import Image
 from .._methods.base import Method, Reports
 from .._methods.denoising import Denoising
+from .._numerics.workspace import Monitor
 from .._parameters import parameters_of
 from . import sheet
-from .terminal import progress_bar
+from .terminal import flag_of, progress_bar
 
-WHOLE = 2**21  # pixels in a frame, up to which all of it is filtered for each tile
-_DEPTH = 33  # of a larger one, the slices filtered around the one shown
-_MARGIN = 16  # and the pixels around the crop
 _THIN = 4  # an axis shorter than this is one to cut across
 _INPUT_FLAGS = "series", "axes", "channel_axis", "spacing", "mask"
 
 Tiles = Iterator[tuple[sheet.Place, sheet.Tile]]
-
-
-def _middle(n: int, width: int) -> slice:
-    start = max(n // 2 - width // 2, 0)
-    return slice(start, min(start + width, n))
 
 
 def _label(method: Method, varied: list[str], options: Namespace) -> str:
@@ -50,7 +44,7 @@ def _label(method: Method, varied: list[str], options: Namespace) -> str:
     for name in _INPUT_FLAGS:
         if (value := getattr(options, name)) is not None:
             values = value if isinstance(value, list) else [value]
-            words += ["--" + name.replace("_", "-"), *map(_typed, values)]
+            words += [flag_of(Option(name)), *map(_typed, values)]
     return shlex.join(words)
 
 
@@ -63,24 +57,31 @@ class _View:
     much thinner."""
 
     def __init__(self, options: Namespace, image: Image, mask: Image | None) -> None:
-        middle, shape = tuple(n // 2 for n in image.axes.series_shape), image.shape
-        self._crops = Crops(image, mask, middle, options.threads)
+        shape, centre = image.frame_shape, [n // 2 for n in image.array.shape]
         across = int(np.argmin([min(n, _THIN) for n in shape])) if len(shape) == 3 else None
-        self.is_exact = math.prod(shape) <= WHOLE
-        sides = [_DEPTH if k == across else options.size + 2 * _MARGIN for k in range(len(shape))]
-        self._box = tuple(map(_middle, shape, shape if self.is_exact else sides))
-        filtered = self._crops.frame.pixels[(slice(None), *self._box)]
-        sizes = enumerate(filtered.shape[1:])
-        plane = [n // 2 if k == across else _middle(n, options.size) for k, n in sizes]
-        self._shown = slice(len(filtered) - image.has_alpha), *plane
-        self._spacing = tuple(h for k, h in enumerate(image.geometry.spacing) if k != across)
-        self.original = np.asarray(filtered[self._shown], float)
+        plane = [k for k in range(len(shape)) if k != across]
+        self._visible = {
+            image.space[k]: around(shape[k] // 2, options.size, slice(0, shape[k])) for k in plane
+        }
+        self._series, self._threads = Series(image, mask), options.threads
+        self._measured: dict[str, list[Reports]] = {}
+        self._spacing = tuple(image.spacing[k] for k in plane)
+        self.crop = Crop.of(image, options.settings, centre, self._visible)
+        self.original = self._plane(image.array[self.crop.shown])
         finite = self.original[np.isfinite(self.original)]
         self._window = np.percentile(finite if finite.size else 0, [0.5, 99.5])
 
+    def _plane(self, shown: Any) -> NDArray:
+        """Return the pixels that are shown as (channels, y, x), without alpha."""
+        part = self._series.image.replace(array=np.asarray(shown, float))
+        planes = part.as_frames(part.array).reshape(
+            part.size("C"), *part.lengths(list(self._visible))
+        )
+        return planes[: self._series.channels]
+
     def filtered(self, method: Method) -> tuple[NDArray, Reports]:
-        outcome = self._crops.filtered(self._crops.as_in_the_whole(method, self._box), self._box)
-        return outcome.output[self._shown].astype(float), outcome.reports
+        outcome = self.crop.filter(method, self._series, self._measured, Monitor(), self._threads)
+        return self._plane(outcome.output), outcome.reports
 
     def picture(self, pixels: NDArray, window: Any = None) -> Any:
         return sheet.picture(pixels, self._window if window is None else window, self._spacing)
@@ -117,7 +118,7 @@ def draw(options: Namespace, image: Image, mask: Image | None) -> None:
         bar((len(tiles) - 1) / count)
 
     title = "itk-lbr LABEL INPUT OUTPUT gives each tile"
-    if not view.is_exact:
+    if not view.crop.is_exact:
         title += ", or nearly: only this crop was filtered"
     with staging.folder_beside(options.output) as folder:
         sheet.save(title, tiles, folder / "sheet.png")

@@ -4,12 +4,20 @@ import os
 import sys
 from collections.abc import Callable
 
+from .._errors import Message, Option
 from .._progress import PlainBar
 
 _CLEAR_LINE = "\r\x1b[K"
 
 
-def say(message: str) -> None:
+def flag_of(option: Option) -> str:
+    flag = "--output-type" if option.name == "dtype" else "--" + option.name.replace("_", "-")
+    values = [option.value] if isinstance(option.value, str) else map(str.upper, option.value)
+    return " ".join([flag, *values])
+
+
+def say(*parts: object) -> None:
+    message = Message(*parts).spelled(flag_of)
     start = _CLEAR_LINE if sys.stderr.isatty() else ""
     print(f"{start}itk-lbr: {' '.join(message.split())}", file=sys.stderr, flush=True)
 
@@ -18,8 +26,8 @@ def report(failure: Exception, subject: str = "") -> None:
     """One line, which names `subject` if the failure does not."""
     if os.environ.get("ITK_LBR_TRACEBACK"):
         raise failure
-    text = str(failure) or type(failure).__name__
-    say(f"error: {text}" if subject in text else f"error: {subject}: {text}")
+    text = Message.of(failure) or type(failure).__name__
+    say("error: " if subject in text else f"error: {subject}: ", text)
 
 
 def progress_bar(quiet: bool) -> Callable[[float], object]:

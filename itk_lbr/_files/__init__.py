@@ -1,29 +1,26 @@
-"""Image files, each format through its own community's library. ITK serves the rest.
-
-A format is a module in `formats`, with the three functions of `registry.Format`.
-"""
+"""Image files, each format through its own community's library. ITK serves the rest."""
 
 import dataclasses
 import os
-import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from .._errors import warn
-from . import axes, limits, registry, staging
-from .axes import Overrides
+from .._errors import Message, Option, warn
+from .._images import Image
+from .._images.overrides import Overrides, settled
+from . import limits, registry, staging
 from .companions import files_of
 from .failures import plain_errors
+from .formats import DICOM, SLICES, Format
 from .guard import Guard
 from .names import dotted
 from .pieces import OnDisk, in_memory
 from .registry import is_zarr
-from .volume import Volume
 
-__all__ = ["Guard", "Output", "Overrides", "Volume", "guarding", "is_zarr", "read"]
+__all__ = ["Guard", "Output", "guarding", "is_zarr", "read"]
 
 _LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")
 
@@ -33,14 +30,13 @@ def read(
     series: str | None = None,
     overrides: Overrides | None = None,
     in_pieces: bool = False,
-) -> Volume:
+) -> Image:
     """With `in_pieces`, the pixels are a Dask array, which reads parts if the format can."""
     if not path.exists():
         raise FileNotFoundError(f"{path} does not exist")
     with plain_errors(f"read {path}"):
-        name = registry.reader_of(path)
-        volume = registry.module(name).read(path, series)
-        array = volume.array
+        image = registry.reader_of(path).module.read(path, series)
+        array = image.array
         if array.dtype.kind not in "biuf":
             kind = "complex" if array.dtype.kind == "c" else f"of the type {array.dtype}"
             raise ValueError(f"its pixels are {kind} (shape {array.shape})")
@@ -54,10 +50,8 @@ def read(
             import dask.array as da
 
             array = da.from_array(array, name=False)
-    volume = dataclasses.replace(volume, array=array)
-    return axes.settled(
-        volume, overrides or Overrides(), str(path), registry.lists_axes_from_x(name)
-    )
+    image = image.replace(array=array, files=(path, *image.files))
+    return settled(image, overrides or Overrides(), str(path))
 
 
 def guarding(inputs: Iterable[Path], output: Path) -> Guard:
@@ -67,17 +61,6 @@ def guarding(inputs: Iterable[Path], output: Path) -> Guard:
         guard.protect(files_of(path), f"the input {path}")
     guard.check_place(output)
     return guard
-
-
-def _came_from_dicom(volume: Volume) -> bool:
-    dicom = sys.modules.get(f"{__name__}.formats.dicom")
-    return bool(dicom and isinstance(volume.header, dicom.Source))
-
-
-def _changes_format(volume: Volume, writer: str, slices_as: str | None) -> bool:
-    if writer == "slices":
-        return bool(slices_as) or not volume.header.sources
-    return not type(volume.header).__module__.startswith(f"{__name__}.formats.{writer}")
 
 
 @dataclass(frozen=True)
@@ -96,24 +79,20 @@ class Output:
         like_folder = name.endswith(("/", os.sep)) or path.is_dir() or not path.suffix
         is_folder = like_folder and not is_zarr(path)
         if slices_as and not is_folder:
-            raise ValueError(
-                f"--format is for a folder: the extension of {path} chooses its format"
-            )
+            problem = f" is for a folder: the extension of {path} chooses its format"
+            raise ValueError(Message(Option("format"), problem))
         return cls(path, guard, is_folder, slices_as and dotted(slices_as))
 
-    def _writer(self, volume: Volume) -> tuple[str, Volume]:
-        if is_zarr(self.path):
-            return "zarr_stores", volume
+    def _writer(self, image: Image) -> tuple[Format, Image]:
+        is_dicom = DICOM.made(image.header)
         if not self.is_folder:
-            if registry.is_numbered(self.path) and _came_from_dicom(volume):
-                return "dicom", volume
-            return registry.by_extension(self.path) or "itk_io", volume
-        if _came_from_dicom(volume) and self.slices_as in (None, ".dcm"):
-            header = dataclasses.replace(volume.header, as_folder=True)
-            return "dicom", dataclasses.replace(volume, header=header)
+            stays_dicom = is_dicom and registry.is_numbered(self.path) and not is_zarr(self.path)
+            return DICOM if stays_dicom else registry.writer_of(self.path), image
+        if is_dicom and self.slices_as in (None, ".dcm"):
+            return DICOM, image.replace(header=dataclasses.replace(image.header, as_folder=True))
         from .formats import slices
 
-        return "slices", slices.named(volume, self.slices_as)
+        return SLICES, slices.named(image, self.slices_as)
 
     def _check_room(self, files: list[Path]) -> None:
         self.guard.check([self.path, *files])
@@ -132,28 +111,28 @@ class Output:
                 f"{self.path} is a folder, and not {kind} to replace: it holds {others[0]}"
             )
 
-    def check(self, volume: Volume) -> None:
+    def check(self, image: Image) -> None:
         """Refuse now what `write` would refuse, so that a long run is not wasted."""
         self.guard.check_place(self.path)
         self.guard.check([self.path])
         with plain_errors(f"write {self.path}"):
-            name, volume = self._writer(volume)
-            files = registry.module(name).outputs(volume, self.path)
+            writer, image = self._writer(image)
+            files = writer.module.outputs(image, self.path)
         self._check_room(files)
 
-    def write(self, volume: Volume) -> list[Path]:
+    def write(self, image: Image) -> list[Path]:
         """Return the files or the folder that were written."""
         with staging.folder_beside(self.path) as folder:
             staged = folder / (self.path.name or "output")
             with plain_errors(f"write {self.path}"):
-                name, volume = self._writer(volume)
+                writer, laid_out = self._writer(image)
                 if self.is_folder:
                     staged.mkdir()
-                registry.module(name).write(volume, staged)
-            if volume.white_is_zero and name not in ("dicom", "slices", "tiff"):
+                writer.module.write(laid_out, staged)
+            if image.white_is_zero and not writer.keeps_polarity:
                 limits.warn_of_lost_polarity(str(self.path))
-            if volume.shown_by and _changes_format(volume, name, self.slices_as):
-                warn(f"{self.path} will look different: it lacks the input's {volume.shown_by}")
+            if image.shown_by and (self.slices_as or not writer.made(image.header)):
+                warn(f"{self.path} will look different: it lacks the input's {image.shown_by}")
             beside = sorted(set(folder.iterdir()) - {staged})
             moves = [(file, self.path.with_name(file.name)) for file in beside]
             inside = [self.path / file.name for file in staged.iterdir()] if staged.is_dir() else []

@@ -2,6 +2,14 @@
 
 from collections.abc import Mapping
 
+from .._errors import Message, Option
+
+
+class ChoiceError(ValueError):
+    """The user must choose. `choices` has a description for each value of `series`."""
+
+    choices: Mapping[str, str]
+
 
 def chosen(descriptions: Mapping[str, str], wanted: str | None, what: str = "series") -> str:
     """The key that `wanted` names, or the only one."""
@@ -13,4 +21,6 @@ def chosen(descriptions: Mapping[str, str], wanted: str | None, what: str = "ser
         raise ValueError("it holds no image")
     listing = ", ".join(f"{key} ({text})" for key, text in descriptions.items())
     problem = f"it holds several {what}" if wanted is None else f"it holds no {wanted}"
-    raise ValueError(f"{problem}; choose one with --series: {listing}")
+    failure = ChoiceError(Message(f"{problem}; choose one with ", Option("series"), f": {listing}"))
+    failure.choices = descriptions
+    raise failure

@@ -11,6 +11,7 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
+from .._errors import Message
 from .._locks import lock_that_forks_wait_for
 
 _REDIRECTING = lock_that_forks_wait_for()
@@ -27,10 +28,12 @@ def plain_errors(action: str) -> Iterator[None]:
     except FileError:
         raise
     except Exception as failure:
-        reason = re.sub(r"^\[Errno \d+] ", "", str(failure))
+        reason: str = Message.of(failure)
+        if getattr(failure, "errno", None):
+            reason = reason.partition("] ")[2] or reason
         if isinstance(failure, LookupError | AttributeError | TypeError) or not reason:
             reason = f"it is damaged, or of an unusual kind ({type(failure).__name__}: {reason})"
-        raise FileError(f"cannot {action}: {reason}") from failure
+        raise FileError(Message(f"cannot {action}: ", reason)) from failure
 
 
 def installed(module: str) -> bool:

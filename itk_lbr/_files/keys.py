@@ -2,7 +2,7 @@
 
 import re
 
-from .volume import Volume
+from .._images import Image
 
 # A DICOM writer would take the input's UIDs, image type and range of values from these.
 _ALWAYS = re.compile(r"(?i)0002\|0003|0008\|00[01]8|0020\|000e|0028\|010[6-9]")
@@ -14,6 +14,6 @@ _WITH = {
 }
 
 
-def is_untrue(key: str, volume: Volume) -> bool:
-    patterns = [_ALWAYS, *(_WITH[change] for change in volume.overridden & set(_WITH))]
+def is_untrue(key: str, image: Image) -> bool:
+    patterns = [_ALWAYS, *(_WITH[change] for change in image.overridden & set(_WITH))]
     return any(pattern.fullmatch(key) for pattern in patterns)

@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 
 from .._errors import warn
-from .axes import Axes
-from .base import Geometry, Image, check_dtype
+from .._methods.base import Method
+from .axes import UNKNOWN
+from .geometry import Geometry
 from .kinds import library_of
+from .overrides import Overrides, settled
+from .record import Adapter, Image, check_dtype
 
 
 def _refusal(value: Any, what: str) -> TypeError:
@@ -24,7 +27,7 @@ def _refusal(value: Any, what: str) -> TypeError:
 
 
 def as_array(value: Any, what: str) -> Any:
-    """A NumPy or Dask array of real numbers."""
+    """Return a NumPy or Dask array of real numbers."""
     try:
         array = value if library_of(value) == "dask" else np.asarray(value)
     except (ValueError, KeyError) as failure:  # a ragged list, or something that is no sequence
@@ -37,31 +40,17 @@ def as_array(value: Any, what: str) -> Any:
     return array
 
 
-def array_geometry(spacing: Any, ndim: int) -> Geometry:
-    try:
-        values = np.asarray(1 if spacing is None else spacing, float)
-    except (TypeError, ValueError):
-        raise TypeError(f"spacing must be numbers, not {spacing!r}") from None
-    if values.shape not in ((), (ndim,)):
-        raise ValueError(
-            f"spacing needs one number for each of the {ndim} axes of space, not {spacing!r}"
-        )
-    return Geometry.plain(tuple(np.broadcast_to(values, ndim).tolist()))
-
-
-def warn_of_doubtful_volume(value: Any, axes: Axes, spacing: Any) -> None:
-    """For an array whose axes are not named."""
-    shape = axes.shape
-    if len(axes.space) != 3:
+def warn_of_doubtful_volume(value: Any, image: Image, spacing: Any) -> None:
+    """Warn if an array whose axes are not named may well be no volume."""
+    shape = image.array.shape
+    if len(image.space) != 3:
         return
-    if isinstance(value, list | tuple) and axes.space[0] == 0 and len(value) > 1:
+    if isinstance(value, list | tuple) and image.axes[0] == "Z" and len(value) > 1:
         if not isinstance(value[0], list | tuple):  # nested lists spell out one array
-            others = iter("TYX")
-            series = "".join("C" if k in axes.channels else next(others) for k in range(len(shape)))
             warn(
                 f"a list of {len(value)} pictures is stacked and filtered as one volume. Pass "
-                f"axes={series!r} to filter each by itself, or axes={series.replace('T', 'Z')!r} "
-                "if they are slices"
+                f"axes={image.axes.replace('Z', 'T')!r} to filter each by itself, or "
+                f"axes={image.axes!r} if they are slices"
             )
     elif len(shape) == 3 and shape[-1] in (3, 4) and spacing is None:
         warn(
@@ -70,30 +59,28 @@ def warn_of_doubtful_volume(value: Any, axes: Axes, spacing: Any) -> None:
         )
 
 
-class ArrayImage(Image):
-    def __init__(
-        self,
-        value: Any,
-        spacing: Any = None,
-        channel_axis: int | None = None,
-        axes: str | None = None,
-    ) -> None:
-        self.array = as_array(value, "the image")
-        self.axes = Axes.given(self.array.shape, axes, channel_axis)
-        self.geometry = array_geometry(spacing, len(self.shape))
-        if axes is None:
-            warn_of_doubtful_volume(value, self.axes, spacing)
-        if np.ma.isMaskedArray(value):
-            self.hidden = np.ma.getmaskarray(value)
+class ArrayAdapter(Adapter):
+    is_plain = True
 
-    def like(self, array: Any) -> Any:
-        return array if self.hidden is None else np.ma.array(array, mask=self.hidden.copy())
+    def present(self, result: Image, method: Method) -> Any:
+        hidden = result.hidden
+        return result.array if hidden is None else np.ma.array(result.array, mask=hidden.copy())
 
-    def like_tensors(self, matrices: Any) -> Any:
-        order = np.argsort(self.axes.frames + self.axes.space).tolist()
-        return matrices.transpose(*order, len(order), len(order) + 1)
-
-    def companion(self, value: Any) -> Any:
+    def companion(self, image: Image, value: Any) -> Any:
         """An array says nothing of its axes' names or its place, so only the layout can match."""
         kind = library_of(value)
         return value.array if kind == "itk_lbr" else value.dataobj if kind == "nibabel" else value
+
+
+def unnamed(value: Any) -> Image:
+    """Return the record of an array, with all its axes still unknown."""
+    array, geometry = as_array(value, "the image"), Geometry((1.0, 1.0, 1.0))
+    hidden = np.ma.getmaskarray(value) if np.ma.isMaskedArray(value) else None
+    return Image(array, UNKNOWN * array.ndim, geometry, hidden=hidden, adapter=ArrayAdapter())
+
+
+def record_of(value: Any, overrides: Overrides) -> Image:
+    image = settled(unnamed(value), overrides)
+    if overrides.axes is None:
+        warn_of_doubtful_volume(value, image, overrides.spacing)
+    return image

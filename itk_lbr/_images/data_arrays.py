@@ -1,14 +1,18 @@
 """xarray's DataArrays: NumPy or Dask arrays whose labels give the axes and the spacing."""
 
+import dataclasses
+import re
 from typing import Any
 
 import numpy as np
 
 from .._errors import warn
-from . import dicom_identity
-from .arrays import ArrayImage, array_geometry, as_array, warn_of_doubtful_volume
-from .axes import Axes, letter_of
+from .._methods.base import Method
+from . import arrays, dicom_identity
+from .axes import UNKNOWN, all_as_space, letter_of, renamed
 from .kinds import library_of
+from .overrides import Overrides, settled
+from .record import MATRIX, Image
 
 
 def _step(data: Any, dim: Any) -> float:
@@ -24,69 +28,73 @@ def _step(data: Any, dim: Any) -> float:
     return step
 
 
-def _letter(data: Any, dim: Any) -> str | None:
-    """By name, or by coordinates that are dates, durations, or time in the CF conventions."""
+def _letter(data: Any, dim: Any) -> str:
+    """Go by the name, or by coordinates that are dates, durations, or CF's axis of time."""
     is_time = data[dim].dtype.kind in "mM" or data[dim].attrs.get("axis") == "T"
     return "T" if is_time else "C" if dim == "S" else letter_of(dim)
 
 
-def _labelled_axes(data: Any, channel_axis: int | None) -> Axes:
-    letters = [_letter(data, dim) for dim in data.dims]
-    channels, frames = ([k for k, x in enumerate(letters) if x == role] for role in "CT")
-    if channel_axis is not None:
-        channels = [channel_axis]
-    if frames and data.ndim - len(frames) - len(channels) < 2:
+def _labelled_axes(data: Any, overrides: Overrides, time_is_space: bool) -> str:
+    labels = "".join(_letter(data, dim) for dim in data.dims)
+    letters = renamed(re.sub("[XYZ]", UNKNOWN, labels), data.shape, None, overrides.channel_axis)
+    lengths = [n for n, letter in zip(data.shape, letters, strict=True) if letter != "C"]
+    has_every_step = np.shape(overrides.spacing) == (len(lengths),)
+    if (time_is_space or has_every_step) and sum(n > 1 for n in lengths) <= 3:
+        letters = letters.replace("T", UNKNOWN)
+    elif "T" in letters and letters.count(UNKNOWN) < 2:
         warn(
-            f"along {data.dims[frames[0]]!r} the frames would be lines, so that axis is filtered "
-            "as space: to say so, name it in axes= as Y or X"
+            f"along {data.dims[letters.index('T')]!r} the frames would be lines, so that axis is "
+            "filtered as space: to say so, name it in axes= as Y or X"
         )
-        frames = []
-    if channel_axis is not None:
-        return Axes.given(data.shape, None, channel_axis, frames)
-    space = tuple(k for k in range(data.ndim) if k not in channels + frames)
-    named = tuple(letters.index(letter) for letter in "ZYX" if letter in letters)
-    zyx = named if len(named) == len(space) else None
-    return Axes(data.shape, tuple(frames), tuple(channels), space, zyx)
+        letters = letters.replace("T", UNKNOWN)
+    by_position = all_as_space(letters, data.shape)
+    by_name = "".join(a if b == UNKNOWN else b for a, b in zip(labels, letters, strict=True))
+    return by_name if sorted(by_name) == sorted(by_position) else by_position
 
 
-class DataArrayImage(ArrayImage):
-    """The keywords take precedence over the labels."""
+@dataclasses.dataclass(frozen=True)
+class _DataArrayAdapter(arrays.ArrayAdapter):
+    data: Any
+    overrides: Overrides
+    dims: list[Any]  # all but those of channels
+    space: list[Any]
 
-    def __init__(self, data: Any, spacing: Any, channel_axis: int | None, axes: str | None) -> None:
-        self._data, self.array = data, as_array(data.data, "the image")
-        self.axes = (
-            Axes.given(data.shape, axes, channel_axis)
-            if axes
-            else _labelled_axes(data, channel_axis)
-        )
-        self._dims = [dim for k, dim in enumerate(data.dims) if k not in self.axes.channels]
-        self._space = [data.dims[k] for k in self.axes.space]
-        if spacing is None and any(dim in data.coords for dim in self._space):
-            spacing = [_step(data, dim) for dim in self._space]
-        elif not axes and np.shape(spacing) == (len(self._dims),):  # it has a step for time too
-            spacing = [h for h, dim in zip(spacing, self._dims, strict=True) if dim in self._space]
-        self.geometry = array_geometry(spacing, len(self._space))
-        if not axes:
-            warn_of_doubtful_volume(data, self.axes, spacing)
-
-    def companion(self, value: Any) -> Any:
+    def companion(self, image: Image, value: Any) -> Any:
         """A DataArray has its axes put in the image's order."""
-        if library_of(value) == "xarray" and set(self._space) <= set(value.dims):
-            return value.transpose(*(dim for dim in self._dims if dim in value.dims), ...)
-        return super().companion(value)
+        if library_of(value) == "xarray" and set(self.space) <= set(value.dims):
+            return value.transpose(*(dim for dim in self.dims if dim in value.dims), ...)
+        return super().companion(image, value)
 
-    def like(self, array: Any) -> Any:
-        result = self._data.copy(deep=False, data=array)
-        result.attrs, result.encoding = self._attributes(), {}
-        return result
+    def time_as_space(self, image: Image, for_drop_in: bool) -> Image:
+        if for_drop_in:
+            return image
+        return record_of(self.data, self.overrides, True).replace(has_alpha=image.has_alpha)
 
-    def like_tensors(self, matrices: Any) -> Any:
-        data, dims = self._data, (*self._dims, "row", "column")
-        kept = {k: v for k, v in data.coords.items() if set(v.dims) <= set(self._dims)}
-        kept |= {key: list(map(str, self._space)) for key in ("row", "column")}
-        return type(data)(super().like_tensors(matrices), kept, dims, data.name, self._attributes())
+    def present(self, result: Image, method: Method) -> Any:
+        data, dims = self.data, (*self.dims, "row", "column")
+        kept = {k: v for k, v in data.attrs.items() if method.keeps_metadata or k == "direction"}
+        attributes = dicom_identity.renewed(kept, method)  # `itk.xarray_from_image` brings the tags
+        if result.pixel_kind == MATRIX:
+            coords = {k: v for k, v in data.coords.items() if set(v.dims) <= set(self.dims)}
+            coords |= {key: list(map(str, self.space)) for key in dims[-2:]}
+            return type(data)(result.array, coords, dims, data.name, attributes)
+        made = data.copy(deep=False, data=result.array)
+        made.attrs, made.encoding = attributes, {}
+        return made
 
-    def _attributes(self) -> dict[str, Any]:
-        given = self._data.attrs.items()
-        kept = {k: v for k, v in given if self.method.keeps_metadata or k == "direction"}
-        return dicom_identity.renewed(kept, self.method)  # `itk.xarray_from_image` brings the tags
+
+def record_of(data: Any, overrides: Overrides, time_is_space: bool = False) -> Image:
+    """Return the record of a DataArray. The keywords take precedence over the labels."""
+    image, spacing = arrays.unnamed(data.data), overrides.spacing
+    if overrides.axes is None:
+        image = image.replace(axes=_labelled_axes(data, overrides, time_is_space))
+    image = settled(image, dataclasses.replace(overrides, spacing=None))
+    dims, space = ([data.dims[k] for k in sorted(image.playing(r))] for r in ("TZYX", "ZYX"))
+    if spacing is None and any(dim in data.coords for dim in space):
+        spacing = [_step(data, dim) for dim in space]
+    if overrides.axes is None:
+        if np.shape(spacing) == (len(dims),):  # a series of volumes may have a step for time too
+            spacing = [h for h, dim in zip(spacing, dims, strict=True) if dim in space]
+        arrays.warn_of_doubtful_volume(data, image, spacing)
+    adapter = _DataArrayAdapter(data, overrides, dims, space)
+    return settled(image.replace(adapter=adapter), Overrides(spacing=spacing))

@@ -1,5 +1,6 @@
 """ITK images. Importing this module imports `itk`."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import itk
@@ -8,10 +9,11 @@ from numpy.typing import NDArray
 
 from .._methods.base import Method
 from . import dicom_identity
-from .axes import Axes
-from .base import Entries, Finish, Geometry, packed_entries
+from .geometry import Geometry
 from .kinds import library_of
-from .toolkits import ToolkitImage
+from .overrides import Overrides, settled
+from .record import TENSOR, Finish, Image
+from .toolkits import ToolkitAdapter, described
 
 _SCALARS = ("UC", "US", "UI", "UL", "SS", "SI", "F", "D", "ULL")
 
@@ -74,11 +76,6 @@ def _retyped(image_type: Any, dtype: np.dtype, channels: int) -> Any:
     raise TypeError(f"itk has no image like {image_type.__name__} with pixels of type {dtype}")
 
 
-def _view(image: Any) -> NDArray:
-    shape = tuple(image.GetBufferedRegion().GetSize())[::-1]
-    return np.asarray(itk.array_view_from_image(image)).reshape(*shape, -1)
-
-
 def stand_in_for(image: Any) -> Any:
     """An image with the same pixels, geometry and metadata, and no source."""
     result = type(image).__New_orig__()
@@ -98,80 +95,80 @@ def pass_metadata(image: Any, result: Any, method: Method) -> None:
             own[key] = value
 
 
-class ItkImage(ToolkitImage):
-    """Brings the image up to date. `output_type` overrides the type of `blank`."""
+def _without_pixels(image_type: Any, source: Any) -> Any:
+    result = image_type.__New_orig__()
+    result.CopyInformation(source)
+    result.SetRegions(source.GetLargestPossibleRegion())
+    result.SetMetaDataDictionary(source.GetMetaDataDictionary())
+    return result
 
-    def __init__(self, image: Any, axes: str | None = None, output_type: Any = None) -> None:
-        if not is_image_type(type(image)):
-            raise TypeError(f"expected an itk.Image or itk.VectorImage, not {type(image).__name__}")
-        template = pixel_of(type(image))[0]
-        image.UpdateOutputInformation()
-        region = image.GetLargestPossibleRegion()
-        if not region.GetNumberOfPixels():
-            raise ValueError(f"the image is empty: its size is {tuple(region.GetSize())}")
-        image.SetRequestedRegionToLargestPossibleRegion()
-        image.Update()
-        if image.GetBufferedRegion() != region or image.GetBufferPointer() is None:
-            raise ValueError(
-                "the image does not hold all its pixels: allocate it, or keep a reference to the "
-                "filter that makes it"
-            )
-        self._image = stand_in_for(image)  # reading it cannot set the pipeline off again
-        self._original = image  # if it is a view of an array, it keeps that alive
-        self._output_type = output_type
-        geometry = Geometry.from_itk_order(
-            tuple(image.GetSpacing()),
-            itk.array_from_matrix(image.GetDirection()),
-            image.TransformIndexToPhysicalPoint(region.GetIndex()),
-        )
-        self._describe(_view(self._image), region.GetSize(), geometry, axes)
-        self.has_alpha = template is itk.RGBAPixel
 
-    def see_as_itk_does(self) -> None:
-        if self._has_given_axes or not self.axes.frames:
-            return
-        shape, channels = self.axes.shape, self.axes.channels
-        if sum(n > 1 for n in self.axes.series_shape + self.shape) > 3:
-            raise ValueError(
-                f"the image must be 2D or 3D, but its shape is {shape}, and ITK's filter would "
-                'smooth across time. To filter frame by frame, call the function with axes="TZYX"'
-            )
-        self.axes = Axes.given(shape, None, channels[0] if channels else None)
-        self.geometry = self._whole_geometry
+@dataclass(frozen=True)
+class _ItkAdapter(ToolkitAdapter):
+    """Its source has no pixels, so that it can outlast a run without holding the input's memory."""
+
+    output_type: Any  # if the user has named one
 
     def default_threads(self) -> int:
         return itk.MultiThreaderBase.GetGlobalDefaultNumberOfThreads()
 
-    def forget_pixels(self) -> None:
-        """Let go of the input's memory. Blank images can still be made."""
-        self.array = np.broadcast_to(self.array.dtype.type(0), self.array.shape)
-        vars(self).pop("pixels", None)
-        self._image.Initialize()
-        self._original = None
+    def time_as_space(self, image: Image, for_drop_in: bool) -> Image:
+        volume = super().time_as_space(image, False)
+        if for_drop_in and self.assumes_time and volume.series_shape:
+            raise ValueError(
+                f"the image must be 2D or 3D, but its shape is {self.shape}, and ITK's filter "
+                'would smooth across time. To go frame by frame, call the function with axes="TZYX"'
+            )
+        return volume
 
-    def _blank(self, image_type: Any, channels: int) -> Any:
-        result = image_type.__New_orig__()
-        result.CopyInformation(self._image)
-        result.SetRegions(self._image.GetLargestPossibleRegion())
-        pass_metadata(self._image, result, self.method)
-        result.SetNumberOfComponentsPerPixel(channels)
-        if result.GetNumberOfComponentsPerPixel() != channels:
-            raise TypeError(f"{image_type.__name__} cannot hold {channels} components per pixel")
-        result.Allocate()
-        return result
-
-    def blank(self, dtype: np.dtype) -> tuple[NDArray, Finish]:
-        count = self._component_count
-        result = self._blank(self._output_type or _retyped(type(self._image), dtype, count), count)
-        return self._arranged(_view(result)), lambda: result
-
-    def blank_tensors(self, dtype: np.dtype) -> tuple[Entries, Finish]:
-        d = len(self.shape)
-        if d != self._image.GetImageDimension():
+    def _type_for(self, result: Image, count: int) -> Any:
+        named = self.output_type
+        if result.header is not None:  # it has been filtered, and is no new image of tensors
+            return named or _retyped(type(self.source), result.dtype, count)
+        if result.series_shape:
             raise TypeError("itk has no image type for the tensors of a series: pass an array")
-        named = self._output_type and holds_tensors(self._output_type)
-        result = self._blank(self._output_type if named else tensor_type(d), d * (d + 1) // 2)
-        return packed_entries(self._components(_view(result)), d), lambda: result
+        return named if named and holds_tensors(named) else tensor_type(len(self.shape))
+
+    def blank(self, result: Image, method: Method) -> tuple[NDArray, Finish]:
+        count = self.components(result)
+        made = _without_pixels(self._type_for(result, count), self.source)
+        pass_metadata(self.source, made, method)
+        made.SetNumberOfComponentsPerPixel(count)
+        if made.GetNumberOfComponentsPerPixel() != count:
+            raise TypeError(f"{type(made).__name__} cannot hold {count} components per pixel")
+        made.Allocate()
+        return np.asarray(itk.array_view_from_image(made)).reshape(result.array.shape), lambda: made
+
+
+def record_of(image: Any, overrides: Overrides, output_type: Any) -> Image:
+    """Bring the image up to date, and return its record."""
+    if not is_image_type(type(image)):
+        raise TypeError(f"expected an itk.Image or itk.VectorImage, not {type(image).__name__}")
+    template = pixel_of(type(image))[0]
+    image.UpdateOutputInformation()
+    region = image.GetLargestPossibleRegion()
+    if not region.GetNumberOfPixels():
+        raise ValueError(f"the image is empty: its size is {tuple(region.GetSize())}")
+    image.SetRequestedRegionToLargestPossibleRegion()
+    image.Update()
+    if image.GetBufferedRegion() != region or image.GetBufferPointer() is None:
+        raise ValueError(
+            "the image does not hold all its pixels: allocate it, or keep a reference to the "
+            "filter that makes it"
+        )
+    stand_in = stand_in_for(image)  # reading it cannot set the pipeline off again
+    corner = tuple(image.TransformIndexToPhysicalPoint(region.GetIndex()))
+    direction = itk.array_from_matrix(image.GetDirection())
+    source, shape = _without_pixels(type(image), image), tuple(region.GetSize())[::-1]
+    record = described(
+        np.asarray(itk.array_view_from_image(stand_in)),
+        Geometry.from_itk(tuple(image.GetSpacing()), corner, direction),
+        _ItkAdapter(source, shape, overrides.axes is None, output_type),
+        header=(image, stand_in),  # they keep the pixels alive, and any array that those are in
+        pixel_kind=TENSOR if template is itk.SymmetricSecondRankTensor else "vector",
+        has_alpha=template is itk.RGBAPixel,
+    )
+    return settled(record, overrides)
 
 
 def template_types(key: Any) -> tuple[Any, Any]:

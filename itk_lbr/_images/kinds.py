@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from .record import Image
+
 _CLASSES = {
     "itk_lbr": ("itk_lbr", "FileImage"),
     "nibabel": ("nibabel.spatialimages", "SpatialImage"),
@@ -16,6 +18,8 @@ def library_of(value: object) -> str:
     """One of itk, SimpleITK, nibabel, xarray, dask and itk_lbr, or else numpy."""
     if isinstance(value, np.ndarray):  # ITK has a subclass of its own
         return "numpy"
+    if isinstance(value, Image):
+        return "itk_lbr"
     for library, (module, name) in _CLASSES.items():
         if isinstance(value, getattr(sys.modules.get(module), name, ())):
             return library

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -149,6 +150,13 @@ def converted(values: NDArray, dtype: np.dtype) -> NDArray:
         raise ValueError(f"the image has NaN or infinite pixels, which {dtype} cannot hold")
     wide = np.where(finite, wide.clip(*_limits(dtype, wide.dtype)), wide)
     return wide if dtype.kind == "f" else np.rint(wide)
+
+
+def retyped(array: Any, dtype: np.dtype) -> Any:
+    """Return a NumPy or Dask array that has been `converted` to `dtype`."""
+    if isinstance(array, np.ndarray):
+        return converted(array, dtype).astype(dtype)
+    return array.map_blocks(partial(retyped, dtype=dtype), dtype=dtype)
 
 
 def write(work: Workspace, levels: Levels, clip: bool, pixels: NDArray, out: NDArray) -> None:

@@ -1,94 +1,119 @@
-"""nibabel's images. Their arrays begin with x, and their frames are seen in the order z, y, x."""
+"""nibabel's images, for the functions and for the formats that are read through nibabel."""
 
+import dataclasses
 from typing import Any
 
 import numpy as np
 from numpy.lib import recfunctions
 from numpy.typing import NDArray
 
-from .arrays import as_array
-from .axes import Axes, fitted, from_slowest
-from .base import Geometry, Image, upper_triangle
+from .._methods.base import Method
+from .geometry import RAS, Geometry, seconds
+from .record import TENSOR, Adapter, Image, check_dtype
 
-_TO_LPS = np.diag([-1.0, -1.0, 1.0, 1.0])  # from nibabel's frame to that of ITK and DICOM
-_SYMMETRIC_MATRIX = 1005  # NIfTI's intent code
-_LENGTHS, _SECONDS = {1: "m", 3: "um"}, {16: 1e-3, 24: 1e-6}  # by its codes for units
+COLOURS = {3: "rgb", 4: "rgba"}
+OTHER_TRIANGLE = [0, 1, 3, 2, 4, 5]  # NIfTI stores a tensor's lower one, and ITK the upper
 
-
-def _lower_triangle(d: int) -> list[tuple[int, int]]:
-    """NIfTI's order of a tensor's components: xx yx yy zx zy zz."""
-    return [(i, j) for i in range(d) for j in range(i + 1)]
+_SYMMETRIC_MATRIX, _DISPLACEMENTS = 1005, 1006  # NIfTI's intent codes
+_LENGTHS, _TIMES = {1: "m", 3: "um"}, {16: "ms", 24: "us"}  # by its codes for units
 
 
-def _own_letters(image: Any) -> str:
-    if len(image.shape) == 4 and type(image).__name__.startswith("Minc"):
-        return "TXYZ"
-    return "XYZTCTT"[: len(image.shape)]
+def _is_nifti(fields: Any) -> bool:
+    return hasattr(fields, "get_intent")
 
 
-def _geometry(image: Any, own: str, space: tuple[int, ...]) -> Geometry:
-    header = image.header
-    affine = _TO_LPS @ (header.get_best_affine() if image.affine is None else image.affine)
-    lengths = np.linalg.norm(affine[:3, :3], axis=0)
-    steps = np.array(header.get_zooms(), float)
-    placed = [k for k, letter in enumerate(own) if letter in "XYZ"]
-    for k, length in zip(placed, lengths, strict=False):
-        if not np.isclose(steps[k], length, rtol=1e-5):  # else the header's has less round-off
-            steps[k] = length
-    spacing = tuple(steps[list(space)].tolist())
-    if not set(space) <= set(placed):
-        return Geometry.plain(spacing)
-    direction = affine[:3, :3] / np.where(lengths, lengths, 1)
-    whole = Geometry.from_itk_order([1, 1, 1], direction, affine[:3, 3])
-    frame = whole.along(tuple(2 - placed.index(k) for k in space))
-    return Geometry(spacing, frame.direction, frame.corner)
+def _means(fields: Any, intent: int, *counts: int) -> bool:
+    """Say whether a header has this intent, and one of these numbers of components."""
+    has_count = fields.get_data_shape()[4:] in [(count,) for count in counts]
+    return has_count and _is_nifti(fields) and fields["intent_code"] == intent
 
 
-class NibabelImage(Image):
-    def __init__(self, image: Any, axes: str | None) -> None:
-        self._image, values = image, np.asarray(image.dataobj)
-        own = _own_letters(image)
-        letters = own if axes is None else fitted(from_slowest(axes)[::-1], values.shape)
-        self._colours = values.dtype if values.dtype.names else None
-        if self._colours:
-            values, letters = recfunctions.structured_to_unstructured(values), letters + "S"
-            self.has_alpha = values.shape[-1] == 4
-        self.array = as_array(values, "the image")
-        self.axes = Axes.named(letters, values.shape, as_zyx=True)
-        self.geometry = _geometry(image, own, self.axes.space)
-        self.unit = "mm"
-        if hasattr(image.header, "get_intent"):
-            self._read_nifti_fields(image.header)
+def as_in_itk(values: NDArray, fields: Any) -> NDArray:
+    """Put tensors in ITK's order and displacements in its frame, or else put them back."""
+    if _means(fields, _SYMMETRIC_MATRIX, 6):
+        return values.T[OTHER_TRIANGLE].T
+    if _means(fields, _DISPLACEMENTS, 3):
+        return values * np.array([-1, -1, 1], np.int8)
+    return values
 
-    def _read_nifti_fields(self, header: Any) -> None:
-        d, codes = len(self.shape), int(header["xyzt_units"])
-        self.unit = _LENGTHS.get(codes & 0o07, "mm")
-        self.interval = float(header["pixdim"][4]) * _SECONDS.get(codes & 0o70, 1.0)
-        lower = _lower_triangle(d)
-        if header["intent_code"] == _SYMMETRIC_MATRIX and self.axes.channel_count == len(lower):
-            self.tensor_order = [lower.index((j, i)) for i, j in upper_triangle(d)]
 
-    def _empty(self, dtype: np.dtype) -> NDArray:
-        return self.axes.arranged(np.empty(self.array.shape, dtype, order="F"))
+def as_colours(array: NDArray) -> NDArray:
+    """Return bytes with their colours last as NIfTI's structured pixels."""
+    if array.dtype != np.uint8:
+        raise TypeError(f"NIfTI's colours are bytes, and cannot be {array.dtype}")
+    colours = np.dtype([(name, "u1") for name in "RGBA"[: array.shape[-1]]])
+    return np.ascontiguousarray(array).view(colours)[..., 0]
 
-    def like(self, array: Any) -> Any:
-        image = self._image
-        if self._colours:
-            if array.dtype != np.uint8:
-                raise TypeError(f"NIfTI's colours are bytes, and cannot be {array.dtype}")
-            array = recfunctions.unstructured_to_structured(array, self._colours)
-        result = type(image)(array, image.affine, image.header, dict(image.extra))
-        if not self.keeps_type:
-            result.set_data_dtype(array.dtype)
-        return result
 
-    def like_tensors(self, matrices: Any) -> Any:
-        """A NIfTI image of symmetric matrices, of the shape (x, y, z, time, components)."""
+def _affine(source: Any) -> NDArray:
+    """Return the affine, which for NIfTI without a transform is ITK's: it only scales."""
+    fields = source.header
+    if _is_nifti(fields) and not (fields["sform_code"] or fields["qform_code"]):
+        return RAS @ np.diag([*np.abs(fields["pixdim"][1:4]), 1])
+    return fields.get_best_affine() if source.affine is None else source.affine
+
+
+def _geometry(source: Any, axes: str) -> Geometry:
+    fields, length, time = source.header, "mm", "ms" if "MGH" in type(source).__name__ else "s"
+    zooms = dict(zip(axes, map(float, fields.get_zooms()), strict=False))
+    if _is_nifti(fields):
+        codes = int(fields["xyzt_units"])
+        length, time = _LENGTHS.get(codes & 0o07, length), _TIMES.get(codes & 0o70, time)
+    steps = [abs(zooms.get(letter, np.nan)) for letter in "XYZ"]
+    geometry = Geometry.from_affine(RAS @ _affine(source), length, steps)
+    return dataclasses.replace(geometry, interval=seconds(zooms.get("T"), time))
+
+
+@dataclasses.dataclass(frozen=True)
+class _NibabelAdapter(Adapter):
+    source: Any
+    memory_order = "F"
+
+    def _tensors(self, result: Image) -> Any:
         import nibabel
 
-        d = len(self.shape)
-        parts = [matrices[..., d - 1 - i, d - 1 - j] for i, j in _lower_triangle(d)]
-        array = np.stack(parts).reshape(len(parts), -1, *(1, *self.shape)[-3:]).T
-        result = nibabel.Nifti1Image(array, self._image.affine)
-        result.header.set_intent(_SYMMETRIC_MATRIX, (d,))
-        return result
+        values, d = result.arranged("XYZTC"), len(result.space)
+        values = values[..., OTHER_TRIANGLE] if d == 3 else values
+        made = nibabel.Nifti1Image(values, _affine(self.source))
+        made.header.set_intent(_SYMMETRIC_MATRIX, (d,))
+        made.header.set_xyzt_units({"um": "micron", "m": "meter"}.get(result.geometry.unit or ""))
+        return made
+
+    def present(self, result: Image, method: Method) -> Any:
+        if method.makes_tensors:
+            return self._tensors(result)
+        source, array = self.source, as_in_itk(result.array, self.source.header)
+        if result.axes.endswith("S") and source.get_data_dtype().names:
+            array = as_colours(array)
+        made = type(source)(array, source.affine, source.header, dict(source.extra))
+        if "type" in result.overridden:
+            made.set_data_dtype(array.dtype)
+        return made
+
+
+def _described(source: Any, values: NDArray) -> Image:
+    """Return the record of an image with these `values`, which are in nibabel's order: x first."""
+    has_time_first = values.ndim == 4 and type(source).__name__.startswith("Minc")
+    axes, kind = "TXYZ" if has_time_first else "XYZTCUV"[: values.ndim], "vector"
+    if values.dtype.names:
+        values = recfunctions.structured_to_unstructured(values)
+        axes, kind = axes + "S", COLOURS[values.shape[-1]]
+    elif _means(source.header, _SYMMETRIC_MATRIX, 3, 6):
+        kind = TENSOR
+    values, geometry = as_in_itk(values, source.header), _geometry(source, axes)
+    return Image(values, axes, geometry, pixel_kind=kind, has_alpha=kind == "rgba", from_x=True)
+
+
+def as_in_a_file(source: Any, values: NDArray) -> Image:
+    """Return the record with its axes in the order of storage, from the slowest on."""
+    image = _described(source, values)
+    order = [*reversed(range(values.ndim)), *range(values.ndim, image.array.ndim)]
+    return image.replace(
+        array=image.array.transpose(order), axes="".join(image.axes[k] for k in order)
+    )
+
+
+def record_of(source: Any) -> Image:
+    image = _described(source, np.asarray(source.dataobj))
+    check_dtype(image.dtype, f"the image, of shape {image.array.shape},")
+    return image.replace(adapter=_NibabelAdapter(source))

@@ -1,14 +1,11 @@
 """The warning that an integer output cannot hold a result, as with counts of a few photons."""
 
-import math
-from functools import partial
-
 import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import warn
-from .._numerics.domain import Domain, Part
-from .._numerics.scattered import scattered
+from .._numerics.domain import Domain
+from .._numerics.scattered import scattered_values
 from .levels import Levels
 
 # The mean error of rounding that is too much, as a share of the result's range or of its mean size.
@@ -16,17 +13,6 @@ from .levels import Levels
 _HARMFUL = 0.04
 _RANGE_QUANTILES = 0.01, 0.99  # a few bright pixels do not make up for the rest
 _LEAST_ERROR = 0.01  # in grey levels: with less, nearly every pixel is a whole number already
-
-
-def _sample(shape: tuple[int, ...], part: Part) -> NDArray:
-    """Return the (channels, pixels) at those scattered places that lie in this part's core."""
-    work = part.image()
-    places = np.array(np.unravel_index(scattered(math.prod(shape)), shape))
-    places -= np.array(part.corner)[:, None]
-    for axis, core in enumerate(part.core):
-        places = places[:, (places[axis] >= core.start) & (places[axis] < core.stop)]
-    indices = np.ravel_multi_index(tuple(places), work.grid.shape)
-    return work.u[:, indices if work.inside is None else indices[work.inside[indices] > 0]]
 
 
 def harmed_range(sample: NDArray) -> str | None:
@@ -44,8 +30,7 @@ def warn_of_rounding(domain: Domain, levels: Levels, dtype: np.dtype) -> None:
     """Warn if rounding the pixels of `domain` to `dtype` would destroy much of their detail."""
     if dtype.kind == "f":
         return
-    samples = np.hstack(domain.each((0,) * domain.grid.ndim, partial(_sample, domain.grid.shape)))
-    for sample in samples.astype(float) * levels.unit + levels.offset[:, None]:
+    for sample in scattered_values(domain)[0].astype(float) * levels.unit + levels.offset[:, None]:
         if lying := harmed_range(sample):
             warn(
                 f"rounding to {dtype} destroys much of the result, {lying}: ask for "

@@ -7,9 +7,12 @@ import numpy as np
 import SimpleITK as sitk
 from numpy.typing import NDArray
 
+from .._methods.base import Method
 from . import dicom_identity
-from .base import Entries, Finish, Geometry, check_dtype, packed_entries
-from .toolkits import ToolkitImage
+from .geometry import Geometry
+from .overrides import Overrides, settled
+from .record import Finish, Image, check_dtype
+from .toolkits import ToolkitAdapter, described
 
 
 def _writable_view(image: Any) -> NDArray:
@@ -19,41 +22,32 @@ def _writable_view(image: Any) -> NDArray:
     return np.asarray(SimpleNamespace(__array_interface__=interface, owner=image))
 
 
-class SitkImage(ToolkitImage):
-    def __init__(self, image: Any, axes: str | None) -> None:
-        if not isinstance(image, sitk.Image):
-            raise TypeError(f"expected a SimpleITK.Image, not {type(image).__name__}")
-        if not image.GetNumberOfPixels():
-            raise ValueError(f"the image is empty: its size is {image.GetSize()}")
-        self._image = image  # owns the memory of the view
-        view = sitk.GetArrayViewFromImage(image)
-        check_dtype(view.dtype, f"the image, of shape {view.shape},")
-        self._is_vector = "vector" in image.GetPixelIDTypeAsString()
-        geometry = Geometry.from_itk_order(
-            image.GetSpacing(), image.GetDirection(), image.GetOrigin()
-        )
-        self._describe(view, image.GetSize(), geometry, axes)
-
+class _SitkAdapter(ToolkitAdapter):
     def default_threads(self) -> int:
         return sitk.ProcessObject.GetGlobalDefaultNumberOfThreads()
 
-    def _blank(self, channels: int, dtype: np.dtype, is_vector: bool) -> tuple[NDArray, Finish]:
-        one_pixel = np.zeros((1, 1, channels) if is_vector else (1, 1), dtype.newbyteorder("="))
+    def blank(self, result: Image, method: Method) -> tuple[NDArray, Finish]:
+        source, count = self.source, self.components(result)
+        is_vector = count > 1 or "vector" in source.GetPixelIDTypeAsString()
+        one_pixel = np.zeros((1, 1, count) if is_vector else (1, 1), result.dtype)
         pixel_id = sitk.GetImageFromArray(one_pixel, is_vector).GetPixelID()
-        result = sitk.Image(self._image.GetSize(), pixel_id, channels)
-        result.CopyInformation(self._image)
-        keys = self._image.GetMetaDataKeys() if self.method.keeps_metadata else ()
-        given = {key: self._image.GetMetaData(key) for key in keys}
-        for key, value in dicom_identity.renewed(given, self.method).items():
+        made = sitk.Image(source.GetSize(), pixel_id, count)
+        made.CopyInformation(source)
+        keys = source.GetMetaDataKeys() if method.keeps_metadata else ()
+        given = {key: source.GetMetaData(key) for key in keys}
+        for key, value in dicom_identity.renewed(given, method).items():
             # SimpleITK escapes bytes that are not UTF-8 on the way out, and refuses them back.
-            result.SetMetaData(key, value.encode(errors="replace").decode())
-        return _writable_view(result).reshape(*result.GetSize()[::-1], channels), lambda: result
+            made.SetMetaData(key, value.encode(errors="replace").decode())
+        return _writable_view(made).reshape(result.array.shape), lambda: made
 
-    def blank(self, dtype: np.dtype) -> tuple[NDArray, Finish]:
-        view, finish = self._blank(self._component_count, dtype, self._is_vector)
-        return self._arranged(view), finish
 
-    def blank_tensors(self, dtype: np.dtype) -> tuple[Entries, Finish]:
-        d = len(self.shape)
-        view, finish = self._blank(d * (d + 1) // 2, dtype, True)
-        return packed_entries(self._components(view), d), finish
+def record_of(image: Any, overrides: Overrides) -> Image:
+    if not isinstance(image, sitk.Image):
+        raise TypeError(f"expected a SimpleITK.Image, not {type(image).__name__}")
+    if not image.GetNumberOfPixels():
+        raise ValueError(f"the image is empty: its size is {image.GetSize()}")
+    view = sitk.GetArrayViewFromImage(image)  # the adapter keeps its memory alive
+    check_dtype(view.dtype, f"the image, of shape {view.shape},")
+    geometry = Geometry.from_itk(image.GetSpacing(), image.GetOrigin(), image.GetDirection())
+    adapter = _SitkAdapter(image, image.GetSize()[::-1], overrides.axes is None)
+    return settled(described(view, geometry, adapter), overrides)

@@ -1,5 +1,6 @@
 """Tensor images, between the user's frame and the grid's."""
 
+import itertools
 from collections.abc import Callable
 from typing import Any
 
@@ -9,9 +10,8 @@ from numpy.typing import NDArray
 from .. import _kernels as kernels
 from .._numerics.grid import Range
 from .._numerics.workspace import Tensors, Workspace
-from .base import Entries, upper_triangle
-from .layout import Layout
 from .levels import power_of_two_above
+from .record import MATRIX, TENSOR, Image
 
 # Tensors that were ever stored in float32 are symmetric only to about this.
 _ASYMMETRY = 1e-5
@@ -19,7 +19,28 @@ _ASYMMETRY = 1e-5
 # about this share of the field's largest entry. Structure tensors must be accepted.
 _NEGATIVITY = 5e-3
 
+Entries = dict[tuple[int, int], Any]  # the components (i, j) of a tensor image, as views
 Namer = Callable[[tuple[int, ...]], str]  # describes the pixel at an index of the grid
+
+
+def upper_triangle(d: int) -> list[tuple[int, int]]:
+    return list(itertools.combinations_with_replacement(range(d), 2))
+
+
+def entry_order(d: int, as_matrix: bool) -> list[tuple[int, int]]:
+    """Return the entry that each channel holds: by rows, or else xx xy xz yy yz zz, as in ITK."""
+    if as_matrix:
+        return list(itertools.product(range(d), range(d)))
+    return [(d - 1 - j, d - 1 - i) for i, j in upper_triangle(d)]
+
+
+def tensors_on(image: Image, dtype: np.dtype) -> Image:
+    """Return a stand-in for tensors on an image's grid: matrices for an array, or else packed."""
+    kept, d = sorted(image.playing("TZYX")), len(image.space)
+    pixel, kind = ((d, d), MATRIX) if image.adapter.is_plain else ((d * (d + 1) // 2,), TENSOR)
+    array = np.broadcast_to(np.zeros((), dtype), image.lengths(kept) + pixel)
+    axes = "".join(image.axes[k] for k in kept) + "C" * len(pixel)
+    return Image(array, axes, image.geometry, None, image.files, kind, adapter=image.adapter)
 
 
 def _turned(matrix: NDArray, entries: Entries, i: int, j: int, part: slice, gain: float) -> Any:
@@ -60,10 +81,6 @@ def largest_entry(work: Workspace, entries: Entries, name: Namer) -> float:
     return largest
 
 
-def seen_on_grid(entries: Entries, layout: Layout) -> Entries:
-    return {key: layout.view(entry) for key, entry in entries.items()}
-
-
 def read_tensors(
     work: Workspace, entries: Entries, matrix: NDArray, largest: float, name: Namer
 ) -> Tensors:
@@ -91,11 +108,10 @@ def read_tensors(
     return Tensors(planes, unit)
 
 
-def write_tensors(work: Workspace, tensors: Tensors, matrix: NDArray, out: Entries) -> None:
-    """Write matrix T matrixᵀ to `out`, which is seen along the grid's axes."""
-    grid = work.grid
+def write_tensors(work: Workspace, tensors: Tensors, matrix: NDArray, out: NDArray) -> None:
+    """Write matrix T matrixᵀ to the channels of `out`, which is seen along the grid's axes."""
+    grid, dtype, d = work.grid, out.dtype, len(matrix)
     entries = dict(zip(upper_triangle(grid.ndim), grid.view(tensors.planes), strict=True))
-    dtype = out[0, 0].dtype
     size = max(work.each_chunk(lambda a, b: float(abs(tensors.planes[:, a:b]).max())))
     if size and not grid.ndim * size * tensors.unit < float(np.finfo(dtype).max):
         raise OverflowError(
@@ -104,7 +120,7 @@ def write_tensors(work: Workspace, tensors: Tensors, matrix: NDArray, out: Entri
 
     def convert(slab: Range) -> None:
         part = slice(*slab)
-        for (i, j), entry in out.items():
+        for (i, j), entry in zip(entry_order(d, len(out) == d * d), out, strict=True):
             entry[part] = _turned(matrix, entries, i, j, part, tensors.unit if size else 0)
 
     work.pool.map(convert, grid.slabs(), flush_denormals=False)

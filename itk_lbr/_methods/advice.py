@@ -12,9 +12,8 @@ from .._cached import cached_property
 from .._errors import warn
 from .._noise import noise_of_channels
 from .._noise.tiles import sample
-from .._numerics.domain import InMemory
-from .._numerics.scattered import scattered
-from .._numerics.workspace import Workspace
+from .._numerics.domain import Domain
+from .._numerics.scattered import scattered_values
 from .._parameters import camel_case
 
 FLATTENS, IDLE = "will all but flatten this image", "will change next to nothing"
@@ -27,18 +26,15 @@ _FEWEST_LEVELS = 16  # with fewer it is a label map, whose values may lie anywhe
 class PixelSample:
     """Rough facts of an image, from a thousand of its pixels, in working units."""
 
-    work: Workspace
+    domain: Domain
 
     @cached_property
-    def _places(self) -> NDArray:
-        """Scattered pixels that take part, as does the next of each."""
-        at, inside = scattered(self.work.grid.size), self.work.inside
-        return at if inside is None else at[(inside[at] & inside[at + 1]) > 0]
+    def _values(self) -> NDArray:
+        return scattered_values(self.domain)
 
     @cached_property
     def _steps(self) -> NDArray:
-        u, at = self.work.u, self._places
-        steps = abs(u[:, at + (self.work.grid.size > 1)].astype(np.float64) - u[:, at]).ravel()
+        steps = abs(self._values[1].astype(np.float64) - self._values[0]).ravel()
         return np.sort(steps[steps > 0])
 
     @property
@@ -53,14 +49,13 @@ class PixelSample:
     @cached_property
     def noise(self) -> float:
         """The noise's deviation, or if there is none a small share of the range."""
-        tiles = sample(InMemory(self.work))
+        tiles = sample(self.domain)
         found = max(noise.sigma for noise in noise_of_channels(tiles))
-        return max(found, 4 * self.least_effective) or 0.05 * self.work.extent
+        return max(found, 4 * self.least_effective) or 0.05 * self.domain.extent
 
     def far_value(self) -> tuple[int, float] | None:
         """A channel, and a value that it often has and that lies far from all its others."""
-        for channel, plane in enumerate(self.work.u if len(self._places) else ()):
-            values = np.sort(plane[self._places])
+        for channel, values in enumerate(np.sort(self._values[0]) if self._values.size else ()):
             above_least = values[values.searchsorted(values[0], "right") :]
             below_most = values[: values.searchsorted(values[-1])]
             for value, rest in (values[0], above_least), (values[-1], below_most):
@@ -82,16 +77,16 @@ def advise(given: dict[str, float], effect: str, suited: dict[str, float], more:
     warn(f"{listed(given, '{0} {2:g}')} {effect}: try {listed(suited, '{1}={2:.2g}')}{more}")
 
 
-def check_time(work: Workspace, time: float, default: float, lengths: dict[str, float]) -> bool:
+def check_time(domain: Domain, time: float, default: float, lengths: dict[str, float]) -> bool:
     """Whether a time, in square units of length, suits. `lengths` scale along with it."""
-    grid = work.grid
+    grid = domain.grid
     area = grid.length * grid.length
     spread = (2 * time / area) ** 0.5  # in pixels
     if time == default:
         flattens, idle = spread > 5, spread < 0.1
     else:  # the user's own time may be long or short on purpose
         flattens, idle = grid.length < 0.3 and spread > max(grid.shape) / 2, False
-    if (flattens or idle) and work.extent:
+    if (flattens or idle) and domain.extent:
         suited = {"diffusion_time": default * area} | {
             name: value * grid.length for name, value in lengths.items() if value
         }
@@ -100,18 +95,18 @@ def check_time(work: Workspace, time: float, default: float, lengths: dict[str, 
     return not (flattens or idle)
 
 
-def check_weight(work: Workspace, name: str, weight: float, default: float) -> None:
+def check_weight(domain: Domain, name: str, weight: float, default: float) -> None:
     """For a weight of total variation, in grey levels times length."""
-    pixels, unit = PixelSample(work), work.unit * work.grid.length
+    pixels, unit = PixelSample(domain), domain.unit * domain.grid.length
     # A disc loses 2 weight / radius. A weight of the user's own may be meant to remove small ones.
-    radius = 1.5 if weight == default else max(work.grid.shape) / 4
-    flattens = 2 * weight / unit / radius > work.extent > 0
+    radius = 1.5 if weight == default else max(domain.grid.shape) / 4
+    flattens = 2 * weight / unit / radius > domain.extent > 0
     if flattens or 0 < weight / unit < pixels.least_effective:
         advise({name: weight}, FLATTENS if flattens else IDLE, {name: 0.7 * pixels.noise * unit})
 
 
-def check_lambda(work: Workspace, lambda_: float, noise_scale: float, effect: str = IDLE) -> None:
+def check_lambda(domain: Domain, lambda_: float, noise_scale: float, effect: str = IDLE) -> None:
     """For a threshold on the gradient at `noise_scale`, in grey levels per unit length."""
-    pixels, damping = PixelSample(work), max(noise_scale / work.grid.length, 1) ** 2
-    if lambda_ / work.gradient_unit < 3 * pixels.least_effective / damping:
-        advise({"lambda_": lambda_}, effect, {"lambda_": pixels.noise * work.gradient_unit})
+    pixels, damping = PixelSample(domain), max(noise_scale / domain.grid.length, 1) ** 2
+    if lambda_ / domain.gradient_unit < 3 * pixels.least_effective / damping:
+        advise({"lambda_": lambda_}, effect, {"lambda_": pixels.noise * domain.gradient_unit})

@@ -37,9 +37,15 @@ class Anisotropic(NonLinear):
     )
     transform: Transform | None = field(default=None, repr=False)
 
+    takes_rule = True
+
     @property
     def calls_the_user(self) -> bool:
         return self.transform is not None
+
+    def diffusivities(self, eigenvalues: ArrayLike) -> NDArray:
+        """Apply the built-in rule of a subclass that has one."""
+        raise NotImplementedError
 
     def update(self, domain: Domain, old: Field = None) -> tuple[Field, Rule]:
         scales = self.noise_scale, self.feature_scale

@@ -1,16 +1,25 @@
 """What every method is."""
 
+import dataclasses
+import enum
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from .._numerics.domain import Domain, InMemory
+from numpy.typing import NDArray
+
+from .._numerics.domain import Domain, Progress
 from .._numerics.grid import Grid
 from .._numerics.workspace import Workspace
+from .._parameters import parameters_of
 
 MAX_STEPS = 1_000_000
 
 Reports = dict[str, Any]
+# Runs a method on pixels of (channels, *shape), with a mask, for a result of the type given or else
+# of the output's. It returns that result and the reports.
+RunOnPixels = Callable[["Method", Any, Any, Progress, Any], tuple[Any, Reports]]
 
 
 @dataclass(frozen=True)
@@ -34,21 +43,61 @@ class Method:
     keeps_metadata: ClassVar[bool] = True  # of ITK, SimpleITK and xarray images
     finds_padding: ClassVar[bool] = False  # and so needs no warning of a fill value
     takes_repeat: ClassVar[bool] = False  # a second shot of the same scene
+    takes_tensors: ClassVar[bool] = False
+    takes_rule: ClassVar[bool] = False  # the user's own for the eigenvalues, as `transform`
+    has_tensors: ClassVar[bool] = False  # which `diffusion_tensors` makes of an image
+    is_drop_in: ClassVar[bool] = False  # it must not give other numbers than ITK in silence
 
     @property
     def calls_the_user(self) -> bool:
         """Whether it runs code of the user's, which must stay on the caller's thread."""
         return False
 
-    def settled(self, work: Workspace) -> "Method":
-        """The method to run, with any defaults that depend on the input filled in."""
+    @property
+    def joins_frames(self) -> bool:
+        """Whether a series goes through `filter_window`, and not frame by frame."""
+        return False
+
+    def works_in_blocks(self) -> bool:
+        """Say whether it runs as passes that state their halos, and so on Dask arrays."""
+        return False
+
+    def settled(self, domain: Domain) -> "Method":
+        """Return the method to run, with any defaults that depend on the input filled in."""
         return self
 
-    def advise(self, work: Workspace) -> None:
+    def advise(self, domain: Domain) -> None:
         """Warn of settings that cannot give a useful result on this image."""
 
     def run(self, work: Workspace) -> Reports:
+        """Filter a whole frame in memory."""
         raise NotImplementedError
+
+    def run_passes(self, domain: Domain) -> Reports:
+        return domain.each((), lambda part: self.run(part.image()))[0]
+
+    def filter_window(
+        self, run: RunOnPixels, frames: list[Any], masks: list[Any], progress: Progress
+    ) -> list[tuple[Any, Reports]]:
+        """Return the result and the reports for each of some consecutive frames."""
+        raise NotImplementedError
+
+    def diffusion_tensors(self, work: Workspace) -> NDArray:
+        raise NotImplementedError
+
+    def as_in_the_whole(self, measure: Callable[["Method", bool], list[Reports]]) -> "Method":
+        """Return the settings under which a crop comes out as it would within its whole frame.
+
+        `measure(method, whole)` runs a method on the crop, or on pieces that cover the frame.
+        """
+        return self
+
+    def variants(self) -> Iterator["Method"]:
+        """Yield the method with each of its choices, which may take other kernels."""
+        yield self
+        for name, parameter in parameters_of(type(self)).items():
+            if issubclass(parameter.kind, enum.Enum):
+                yield from (dataclasses.replace(self, **{name: value}) for value in parameter.kind)
 
     def bytes_per_pixel(self, grid: Grid, channels: int) -> int:
         """The peak memory of `run`, the workspace's own planes included."""
@@ -62,6 +111,9 @@ class Method:
         """What a user should know of a run, in one line, if anything."""
         return ""
 
+    def warn_of_shortfall(self, frame_reports: list[Reports]) -> None:
+        """Warn a caller who cannot see the reports, if the run did less than it was asked to."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class InPasses(Method):
@@ -71,11 +123,7 @@ class InPasses(Method):
         raise NotImplementedError
 
     def works_in_blocks(self) -> bool:
-        """Whether its passes state their halos."""
         return True
-
-    def run(self, work: Workspace) -> Reports:
-        return self.run_passes(InMemory(work))
 
 
 def in_pixel_units(spacing: tuple[float, ...]) -> tuple[float, ...]:

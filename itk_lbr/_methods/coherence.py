@@ -1,6 +1,8 @@
 """Coherence- and edge-enhancing diffusion: equations (8) to (12) of Mirebeau et al. (2014)."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import partial
 
@@ -8,11 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _kernels as kernels
-from .._numerics.domain import Finish
+from .._numerics.domain import Domain, Finish
+from .._numerics.structure import structure_field
 from .._numerics.workspace import Workspace
 from .._parameters import choice, fraction, non_negative, positive
 from .anisotropic import Anisotropic
-from .base import representable
+from .base import Method, Reports, representable
 
 
 class Enhancement(IntEnum):
@@ -23,6 +26,16 @@ class Enhancement(IntEnum):
     EED = 2
     cEED = 3
     Isotropic = 4
+
+
+class _LargestTrace(Anisotropic):
+    """Measures what Lambda is a share of, and filters nothing."""
+
+    makes_image = False
+
+    def run_passes(self, domain: Domain) -> Reports:
+        _, traces = structure_field(domain, self.noise_scale, self.feature_scale, True)
+        return {"trace": traces.largest * domain.unit * domain.unit}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +63,17 @@ class CoherenceEnhancing(Anisotropic):
     )
     exponent: float = positive(2.0, "How sharply diffusion switches at Lambda; 2 to 4 is usual.")
     alpha: float = fraction(0.01, "The smallest diffusivity; 0.01 is usual.", zero=True)
+
+    takes_rule = False
+
+    def as_in_the_whole(self, measure: Callable[[Method, bool], list[Reports]]) -> Method:
+        """Lambda is a share of the frame's largest trace, which a crop need not contain."""
+        if not self.adimensionize:
+            return self
+        trace = _LargestTrace(noise_scale=self.noise_scale, feature_scale=self.feature_scale)
+        local, whole = (max(r["trace"] for r in measure(trace, where)) for where in (False, True))
+        is_measured = local and math.isfinite(whole)
+        return replace(self, lambda_=self.lambda_ * whole / local) if is_measured else self
 
     def from_structure(self, unit: float, work: Workspace, planes: NDArray) -> Finish | None:
         if self.transform is not None:

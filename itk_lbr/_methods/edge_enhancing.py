@@ -6,7 +6,7 @@ from functools import partial
 from numpy.typing import NDArray
 
 from .. import _kernels as kernels
-from .._numerics.domain import Finish
+from .._numerics.domain import Domain, Finish
 from .._numerics.structure import structure_tensors
 from .._numerics.workspace import Workspace
 from .._parameters import fraction, non_negative, positive
@@ -33,12 +33,14 @@ class EdgeEnhancing(NonLinear):
         0.001, "A floor on the diffusivity across edges. It keeps the stencils short.", zero=True
     )
 
-    def advise(self, work: Workspace) -> None:
+    def advise(self, domain: Domain) -> None:
         lengths = {"noise_scale": self.noise_scale}
-        suits = advice.check_time(work, self.diffusion_time, EdgeEnhancing.diffusion_time, lengths)
+        suits = advice.check_time(
+            domain, self.diffusion_time, EdgeEnhancing.diffusion_time, lengths
+        )
         if self.diffusion_time:
             effect = "will take all this image's noise for edges, and draw it into streaks"
-            advice.check_lambda(work, self.lambda_, self.noise_scale * suits, effect)
+            advice.check_lambda(domain, self.lambda_, self.noise_scale * suits, effect)
 
     def tensors(self, work: Workspace, planes: NDArray) -> None:
         structure_tensors(work, planes, self.noise_scale / work.grid.length, 0)

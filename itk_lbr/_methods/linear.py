@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from .._errors import warn
 from .._numerics.diffusion import Diffusion
 from .._numerics.domain import Domain
 from .._parameters import count, non_negative
@@ -27,10 +28,19 @@ class Linear(Stepping):
         10, "The filter stops after this many steps, even short of MaxDiffusionTime."
     )
 
+    takes_tensors = True
     reports = (
         Report("EffectiveDiffusionTime", "float", 0.0, "The time that the last run covered."),
         Report("EffectiveNumberOfTimeSteps", "int", 0, "The steps that the last run took."),
     )
+
+    def warn_of_shortfall(self, frame_reports: list[Reports]) -> None:
+        covered = min(reports["EffectiveDiffusionTime"] for reports in frame_reports)
+        if covered < self.max_diffusion_time:
+            warn(
+                f"diffusion stopped at time {covered:.4g} of {self.max_diffusion_time:g}: raise "
+                "max_number_of_time_steps to go on"
+            )
 
     def run_passes(self, domain: Domain) -> Reports:
         field, unit = domain.given_tensors()

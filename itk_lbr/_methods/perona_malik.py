@@ -5,6 +5,7 @@ from enum import IntEnum
 
 from .. import _kernels as kernels
 from .._numerics import gaussians
+from .._numerics.domain import Domain
 from .._numerics.grid import Grid
 from .._numerics.workspace import Workspace
 from .._parameters import choice, flag, non_negative, positive
@@ -54,11 +55,11 @@ class PeronaMalik(Method):
     def bytes_per_pixel(self, grid: Grid, channels: int) -> int:
         return (2 * channels + 1) * grid.dtype.itemsize + 1
 
-    def advise(self, work: Workspace) -> None:
+    def advise(self, domain: Domain) -> None:
         lengths = {"noise_scale": self.noise_scale}
-        suits = advice.check_time(work, self.diffusion_time, PeronaMalik.diffusion_time, lengths)
+        suits = advice.check_time(domain, self.diffusion_time, PeronaMalik.diffusion_time, lengths)
         if self.diffusion_time and self.diffusivity is not Diffusivity.Constant:
-            advice.check_lambda(work, self.lambda_, self.noise_scale * suits)
+            advice.check_lambda(domain, self.lambda_, self.noise_scale * suits)
 
     def run(self, work: Workspace) -> Reports:
         grid, scales = work.grid, work.grid.inverse_spacing

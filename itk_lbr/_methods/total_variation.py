@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .. import _kernels as kernels
 from .._errors import ConvergenceWarning, warn
+from .._numerics.domain import Domain
 from .._numerics.grid import Grid
 from .._numerics.workspace import Workspace
 from .._parameters import count, flag, non_negative, positive
@@ -104,9 +105,9 @@ class TotalVariationDenoising(_TotalVariation):
         Report("ElapsedIterations", "int", 0, "The solver's iterations in the last run."),
     )
 
-    def advise(self, work: Workspace) -> None:
+    def advise(self, domain: Domain) -> None:
         if self.noise_sigma is None:
-            advice.check_weight(work, "weight", self.weight, TotalVariationDenoising.weight)
+            advice.check_weight(domain, "weight", self.weight, TotalVariationDenoising.weight)
 
     def run(self, work: Workspace) -> Reports:
         grid, iterations = work.grid, 0
@@ -180,9 +181,9 @@ class TotalVariationFlow(_TotalVariation):
     )
     number_of_time_steps: int = count(10, "More steps follow the flow more closely.")
 
-    def advise(self, work: Workspace) -> None:
+    def advise(self, domain: Domain) -> None:
         advice.check_weight(
-            work, "diffusion_time", self.diffusion_time, TotalVariationFlow.diffusion_time
+            domain, "diffusion_time", self.diffusion_time, TotalVariationFlow.diffusion_time
         )
 
     def run(self, work: Workspace) -> Reports:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .. import _kernels as kernels
 from .._numerics import gaussians
+from .._numerics.domain import Domain
 from .._numerics.grid import TASK_PIXELS, Grid
 from .._numerics.workspace import Workspace
 from .._parameters import count, flag, non_negative, positive
@@ -77,16 +78,18 @@ class VesselEnhancing(NonLinear):
                 norms += work.each_chunk(measure, image, gain * scale * scale)
         return math.sqrt(max(norms))
 
-    def advise(self, work: Workspace) -> None:
+    def advise(self, domain: Domain) -> None:
         lengths = {"sigma_minimum": self.sigma_minimum, "sigma_maximum": self.sigma_maximum}
-        advice.check_time(work, self.diffusion_time, VesselEnhancing.diffusion_time, lengths)
+        advice.check_time(domain, self.diffusion_time, VesselEnhancing.diffusion_time, lengths)
 
-    def settled(self, work: Workspace) -> "VesselEnhancing":
+    def settled(self, domain: Domain) -> "VesselEnhancing":
         if self.sigma_minimum > self.sigma_maximum:
             scales = f"{self.sigma_minimum:g} and {self.sigma_maximum:g}"
             raise ValueError(f"SigmaMinimum must not be above SigmaMaximum, but they are {scales}")
-        contrast = self.contrast or (self._each_hessian(work, 1) / 2 or 1) * work.unit
-        return dataclasses.replace(self, contrast=contrast)
+        if self.contrast:
+            return self
+        largest = max(domain.each((), lambda part: self._each_hessian(part.image(), 1)))
+        return dataclasses.replace(self, contrast=(largest / 2 or 1) * domain.unit)
 
     def tensors(self, work: Workspace, planes: NDArray) -> None:
         contrast = self.contrast

@@ -1,7 +1,7 @@
 """A method with its settings, on an array; and the same as Python source."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import dask.array as da
@@ -10,10 +10,10 @@ import numpy as np
 from .. import _memory
 from .._api.entry import Entry
 from .._api.functions import apply
-from .._crops import Box
+from .._engine import Outcome
 from .._errors import collecting_warnings
 from .._images import Image, wrap
-from .._methods.base import InPasses, Method
+from .._methods.base import Method
 from .._parameters import parameters_of
 
 IN_MEMORY = 2**29  # bytes, up to which a lazy array is simply loaded
@@ -25,6 +25,11 @@ Progress = Callable[[float], object]
 class Result:
     pixels: Any
     notes: list[str]  # for the user: what the method measured, and its warnings
+
+    @classmethod
+    def of(cls, method: Method, outcome: Outcome, warnings: list[Warning]) -> "Result":
+        notes = [outcome.summary(method), *(f"warning: {warning}" for warning in warnings)]
+        return cls(outcome.output, [f"{n[0].upper()}{n[1:].rstrip('.')}." for n in notes if n])
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,7 @@ class Job:
     @property
     def in_blocks(self) -> bool:
         large = isinstance(self.image, da.Array) and self.image.nbytes > IN_MEMORY
-        return large and isinstance(self.method, InPasses) and self.method.works_in_blocks()
+        return large and self.method.works_in_blocks()
 
     @property
     def keywords(self) -> dict[str, Any]:
@@ -59,12 +64,6 @@ class Job:
     def wrapped(self) -> Image:
         return wrap(self.image, self.spacing, None, self.keywords.get("has_alpha"), self.axes)
 
-    def cropped(self, box: Box) -> "Job":
-        """`box` has a slice for each axis of `shape`."""
-        kept = tuple(span for span, letter in zip(box, self.axes, strict=False) if letter != "C")
-        mask = None if self.mask is None else self.mask[kept]
-        return replace(self, image=self.image[box], mask=mask)
-
     def run(self, progress: Progress) -> Result:
         image, mask = self.image, self.mask
         if not self.in_blocks:
@@ -74,8 +73,7 @@ class Job:
         method, values = self.method, {"image": image, "mask": mask, "progress": progress}
         with collecting_warnings() as warnings:
             outcome = apply(self.entry.name, method, values | self.keywords)
-        notes = [outcome.summary(method), *(f"warning: {warning}" for warning in warnings)]
-        return Result(outcome.output, [f"{n[0].upper()}{n[1:].rstrip('.')}." for n in notes if n])
+        return Result.of(method, outcome, warnings)
 
     def source(self, image: str, mask: str | None) -> str:
         """What `run` does, given expressions for the image and the mask."""

@@ -6,7 +6,7 @@ import dask.array as da
 import numpy as np
 from napari.layers import Image
 
-from .._images.axes import letter_of
+from .._images.axes import UNKNOWN, letter_of
 
 LOOK = "colormap", "contrast_limits", "gamma", "interpolation2d", "interpolation3d", "rendering"
 _PLACE = "scale", "translate", "rotate", "shear", "affine", "axis_labels", "units"
@@ -53,7 +53,7 @@ def spatial_axes(layer: Any, names: list[str]) -> list[int]:
         letter = letter_of(names[axis])
         if letter in ("T", "C") or layer.units[axis].is_compatible_with("second"):
             return False
-        return letter is not None or size > 4 or axis >= layer.ndim - 2
+        return letter != UNKNOWN or size > 4 or axis >= layer.ndim - 2
 
     return [axis for axis, size in enumerate(shape_of(layer)) if is_space(axis, size)][-3:]
 

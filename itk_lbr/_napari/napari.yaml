@@ -26,11 +26,15 @@ contributions:
     - command: itk-lbr.reader
       accepts_directories: true
       filename_patterns:
-        ["*.nii", "*.nii.gz", "*.nii.bz2", "*.hdr", "*.img", "*.mgh", "*.mgz", "*.mnc", "*.mnc2",
+        ["*.nii", "*.nii.gz", "*.nii.bz2", "*.hdr", "*.hdr.gz", "*.img", "*.img.gz",
+         "*.mgh", "*.mgz", "*.mgh.gz", "*.mnc", "*.mnc2", "*.mnc.gz",
          "*.nrrd", "*.nhdr", "*.mha", "*.mhd", "*.dcm", "*.dicom", "*.ima",
-         "*.mrc", "*.mrc.gz", "*.mrcs", "*.map", "*.map.gz", "*.ccp4", "*.rec", "*.st", "*.ali",
-         "*.tif", "*.tiff", "*.btf", "*.tf8", "*.h5", "*.hdf5", "*.zarr",
-         "*.lsm", "*.czi", "*.lif", "*.nd2", "*.dv"]
+         "*.mrc", "*.mrcs", "*.map", "*.ccp4", "*.rec", "*.st", "*.ali", "*.preali",
+         "*.mrc.gz", "*.mrcs.gz", "*.map.gz", "*.ccp4.gz", "*.rec.gz", "*.st.gz", "*.ali.gz",
+         "*.preali.gz", "*.mrc.bz2", "*.mrcs.bz2", "*.map.bz2", "*.ccp4.bz2", "*.rec.bz2",
+         "*.st.bz2", "*.ali.bz2", "*.preali.bz2", "*.tif", "*.tiff", "*.btf", "*.tf8", "*.zarr",
+         "*.h5", "*.hdf5", "*.hdf", "*.he5", "*.hd5", "*.nxs", "*.nx", "*.nx5", "*.emd", "*.cxi",
+         "*.lsm", "*.czi", "*.lif", "*.nd2", "*.dv", "*.r3d"]
   sample_data:
     - command: itk-lbr.cells
       key: cells

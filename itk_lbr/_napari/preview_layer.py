@@ -5,7 +5,7 @@ from typing import Any
 from numpy.typing import NDArray
 from qtpy.QtWidgets import QOpenGLWidget, QWidget
 
-from .._crops import Box
+from .._engine.crops import Box
 from . import layers, stacking
 
 _NAME = "itk-lbr preview"

@@ -32,8 +32,10 @@ def read_layers(path: str) -> list[LayerData]:
 
     letters, spacing = [image.axes[k] for k in shown], iter(image.spacing)
     # napari cannot slice an oblique volume, so positions are measured along the image's own axes.
-    space = image._volume.space
-    corner = dict(zip("XYZ", np.linalg.lstsq(space.direction, space.origin, None)[0], strict=True))
+    geometry = image._image.geometry
+    corner = dict(
+        zip("XYZ", np.linalg.lstsq(geometry.direction, geometry.origin, None)[0], strict=True)
+    )
     options = {
         "name": file.name[: len(file.name) - len(extension(file))] or file.name,
         "rgb": bool(colours),

@@ -9,10 +9,11 @@ import numpy as np
 from qtpy.QtCore import QTimer
 from qtpy.QtWidgets import QApplication
 
+from .._engine.crops import Crop
 from . import layers, stacking
 from .job import Job, Progress, pyramid
 from .panel import METHODS, Panel
-from .preview import Region, preview
+from .preview import crop_in_view, preview
 from .preview_layer import PreviewLayer, is_preview
 from .runner import Runner
 
@@ -26,7 +27,7 @@ class DiffusionWidget(Panel):
         self._preview = PreviewLayer(napari_viewer)
         self._previewed: object = None  # what the preview layer shows, or is about to
         self._revision = 0  # of the pixels and the mask
-        self._traces: dict[str, float] = {}
+        self._measured: dict[str, Any] = {}
         self._watched: list[Any] = []
         self._pause = QTimer(self, singleShot=True, interval=200)  # lets the user and canvas settle
         self._pause.timeout.connect(self._refresh)
@@ -93,7 +94,7 @@ class DiffusionWidget(Panel):
             self._preview.match(layer, event.type)
 
     def _forget(self) -> None:
-        self._traces = {}
+        self._measured = {}
         self._revision += 1
         self._schedule()
 
@@ -144,27 +145,27 @@ class DiffusionWidget(Panel):
             if not self.apply_button.enabled:
                 self._set_busy(False)
             return
-        region = Region.of(job, *layers.in_view(self.image.value, self.viewer))
-        painted = isinstance(job.mask, np.ndarray) and hash(
-            job.cropped(region.filtered).mask.tobytes()
-        )
+        region = crop_in_view(job, *layers.in_view(self.image.value, self.viewer))
+        box = tuple(s for s, x in zip(region.filtered, job.axes, strict=True) if x not in "CS")
+        painted = isinstance(job.mask, np.ndarray) and hash(job.mask[box].tobytes())
         wanted = job.entry, job.keywords, region, painted, self._revision
         if wanted != self._previewed:
             self._previewed = wanted
-            work = partial(preview, job, region, self._traces)
+            work = partial(preview, job, region, self._measured)
             self._runner.start(work, partial(self._show_preview, region))
             self._set_busy(True, f"Previewing. {_COMPILING}")
 
-    def _show_preview(self, region: Region, future: Future) -> None:
+    def _show_preview(self, region: Crop, future: Future) -> None:
         if problem := future.exception():
             self._drop_preview()
             self._set_busy(False, f"Cannot filter: {problem}.")
             return
         result = future.result()
-        self._preview.show(self.image.value, region.shown, result.pixels)
-        size = " × ".join(str(s.stop - s.start) for s in region.shown if s.stop - s.start > 1)
+        shown = region.shown[: self.image.value.ndim]  # without an axis of colours
+        self._preview.show(self.image.value, shown, result.pixels)
+        size = " × ".join(str(s.stop - s.start) for s in shown if s.stop - s.start > 1)
         rough = f"An approximate preview of {size} pixels: Apply measures the whole image."
-        verdict = "The preview is what Apply gives." if region.exact else rough
+        verdict = "The preview is what Apply gives." if region.is_exact else rough
         self._set_busy(False, "\n".join([verdict, *result.notes]))
 
     def _drop_preview(self) -> None:

@@ -189,6 +189,11 @@ class InMemory(Domain, Part):
         if self._stencils and self._stencils.tensors is field:
             self._stencils = None
 
+    def release(self) -> Workspace:
+        """Free the room of the stencils, and return the image."""
+        self._stencils = None
+        return self._work
+
     def exclude(self, halo: Halo, task: Callable[[Part], NDArray]) -> None:
         if (pixels := task(self)).any():
             self._work.exclude(pixels)

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from enum import Enum
 from typing import Any, ClassVar
 
+from ..._engine import Outcome, run
 from ..._errors import AbortedError
 from ..._images import Image
 from ..._methods.base import Method, Report
 from ..._numerics.workspace import Monitor, rising
 from ..._parameters import Parameter, parameters_of
-from ..._run import Outcome, run
 from ..signatures import annotation, explain, positional, present, shown
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
-from ..._images import library_of, produced_by
+from ..._images import library_of, produced_by, wrap
 from ..._parameters import THREADS, match_keyword
 from ..._progress import itk_progress
 from .base import Filter
@@ -185,7 +185,7 @@ class ImageFilter(Filter, metaclass=Template):
         return self._input("Input"), max(times)
 
     def _compute(self, output_type: Any) -> Any:
-        from ..._images.itk_images import ItkImage, dtype_of
+        from ..._images.itk_images import dtype_of
 
         if output_type is not self._output_type():
             raise TypeError(
@@ -195,7 +195,7 @@ class ImageFilter(Filter, metaclass=Template):
             if isinstance(upstream, ImageFilter):
                 upstream.Update()
         self._last_tensors = None
-        image = ItkImage(self._input("Input"), output_type=output_type)
+        image = wrap(self._input("Input"), itk_output_type=output_type)
         outcome = self._run(
             image,
             mask=self._input("MaskImage"),
@@ -203,7 +203,6 @@ class ImageFilter(Filter, metaclass=Template):
             dtype=None if self._method.makes_tensors else dtype_of(output_type),
             keep_last_tensors=self._keeps_last_tensors,
         )
-        image.forget_pixels()
         for value in self._inputs.values():
             if value is not None and (used := produced_by(value)).GetReleaseDataFlag():
                 used.ReleaseData()

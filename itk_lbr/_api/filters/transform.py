@@ -6,7 +6,6 @@ import weakref
 from numpy.typing import ArrayLike, NDArray
 
 from ..._methods.anisotropic import Anisotropic
-from ..._methods.coherence import CoherenceEnhancing
 from .base import Filter
 
 
@@ -19,7 +18,7 @@ class WithEigenValuesTransform(Filter):
         An array (..., d), increasing along its last axis, goes in, and one of the same shape
         comes out. It is called on a block of pixels at a time, on the caller's thread.
         """
-        if isinstance(self._method, CoherenceEnhancing):
+        if not self._method.takes_rule:
             return self._method.diffusivities(eigenvalues)
         raise NotImplementedError(
             f"{type(self).__name__} has no EigenValuesTransform: override it in a subclass, or "
@@ -29,7 +28,7 @@ class WithEigenValuesTransform(Filter):
     def _method_to_run(self) -> Anisotropic:
         rule = getattr(self.EigenValuesTransform, "__func__", None)
         inherited = rule is WithEigenValuesTransform.EigenValuesTransform
-        if inherited and isinstance(self._method, CoherenceEnhancing):
+        if inherited and not self._method.takes_rule:
             return self._method
         proxy = weakref.proxy(self)  # the filter keeps the method for LastTensorImage
         return dataclasses.replace(self._method, transform=lambda v: proxy.EigenValuesTransform(v))

@@ -10,15 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import _memory
-from .. import limits, pieces, registry, staging
+from ..._images import Image
+from ..._images.axes import UNKNOWN, letter_of
+from ..._images.geometry import Geometry
+from .. import limits, pieces, staging
 from ..choice import chosen
 from ..failures import installed, require
-from ..space import Space
-from ..volume import UNKNOWN, Volume
-from . import npy
+from . import ITK, npy
 
 _ELEMENT_SIZE = "element_size_um"  # z, y and x, as Fiji and ilastik give them
-_NAMES = {"time": "T", "channel": "C", "channels": "C"} | {n: n.upper() for n in "tczyx"}
 _FIRST_PLUGIN, _LZF = 256, 32000  # the codes of filters. h5py has LZF built in
 _WITHOUT_SETTINGS = (307, 32004, 32015)  # bzip2, LZ4 and Zstandard need none
 _OF_THE_TYPE = ("_FillValue", "valid_range", "valid_min", "valid_max", "actual_range")
@@ -51,7 +51,7 @@ def _axes(data: Any) -> str:
     ]
     if "axistags" in data.attrs:
         names = [axis["key"] for axis in json.loads(data.attrs["axistags"])["axes"]]
-    letters = "".join(_NAMES.get(name.lower(), UNKNOWN) for name in names)
+    letters = "".join(map(letter_of, names))
     return letters if len(letters) == data.ndim else UNKNOWN * data.ndim
 
 
@@ -93,30 +93,30 @@ def _pixels(data: Any) -> NDArray:
         raise
 
 
-def read(path: Path, series: str | None) -> Volume:
+def read(path: Path, series: str | None) -> Image:
     if not installed("h5py"):
         try:
-            return registry.module("itk_io").read(path, series)
+            return ITK.module.read(path, series)
         except OSError:
             require("hdf5", "h5py")
     import h5py
 
     with h5py.File(path, "r") as tree:
         if "ITKImage" in tree and series is None:
-            return registry.module("itk_io").read(path, series)
+            return ITK.module.read(path, series)
         if not (series and isinstance(data := tree.get(series), h5py.Dataset)):
             data = tree[chosen(_images(tree), series, "data sets")]
-        space = Space()
+        geometry = Geometry()
         if len(sizes := data.attrs.get(_ELEMENT_SIZE, ())) >= 2:
-            space = Space.from_sizes([(size, "um") for size in sizes[::-1]])
+            geometry = Geometry.from_sizes([(size, "um") for size in sizes[::-1]])
         others = data.file.id.get_filesize() - min(data.id.get_storage_size(), data.nbytes)
         header = Header(Path(data.file.filename), data.name, max(others, 0))
-        return Volume(_pixels(data), _axes(data), space, header, _files(data))
+        return Image(_pixels(data), _axes(data), geometry, header, _files(data))
 
 
-def _is_plain(volume: Volume) -> bool:
+def _is_plain(image: Image) -> bool:
     """Other images get ITK's layout, which holds their geometry."""
-    return isinstance(volume.header, Header | npy.Header) and installed("h5py")
+    return isinstance(image.header, Header | npy.Header) and installed("h5py")
 
 
 def _copy_attributes(source: Any, target: Any) -> None:
@@ -163,16 +163,16 @@ def _relink(source: Any, target: Any, name: str) -> None:
                 target[path].dims[axis].attach_scale(target[first_names[source[scale]]])
 
 
-def outputs(volume: Volume, path: Path) -> list[Path]:
-    return [path] if _is_plain(volume) else registry.module("itk_io").outputs(volume, path)
+def outputs(image: Image, path: Path) -> list[Path]:
+    return [path] if _is_plain(image) else ITK.module.outputs(image, path)
 
 
-def write(volume: Volume, path: Path) -> None:
-    if not _is_plain(volume):
-        return registry.module("itk_io").write(volume, path)
+def write(image: Image, path: Path) -> None:
+    if not _is_plain(image):
+        return ITK.module.write(image, path)
     import h5py
 
-    header, array = volume.header, pieces.in_memory(volume.array)
+    header, array = image.header, pieces.in_memory(image.array)
     others = header.other_bytes if isinstance(header, Header) else 0
     staging.require_room(path, array.nbytes + others)
     with h5py.File(path, "w") as tree:
@@ -182,25 +182,25 @@ def write(volume: Volume, path: Path) -> None:
                 given = source[header.name]
                 # A scale-offset filter counts digits of floats, but bits of integers.
                 retyped: dict[str, Any] = {
-                    "dtype": volume.dtype,
+                    "dtype": image.dtype,
                     "scaleoffset": None,
                     "fillvalue": None,
                 }
-                changes = retyped if "type" in volume.overridden else {}
+                changes = retyped if "type" in image.overridden else {}
                 if _plugin_filters(given):  # some are lossy, and others can only be read
                     changes |= {"compression": "gzip", "compression_opts": None}
                 data = tree.create_dataset_like(header.name, given, data=array, **changes)
                 _copy_attributes(given, data)
-                for name in _OF_THE_TYPE if "type" in volume.overridden else ():
+                for name in _OF_THE_TYPE if "type" in image.overridden else ():
                     data.attrs.pop(name, None)
                 _relink(source, tree, header.name)
         else:
             data = tree.create_dataset("data", data=array)
-        if "spacing" in volume.overridden:
+        if "spacing" in image.overridden:
             if _ELEMENT_SIZE in data.attrs:
-                data.attrs[_ELEMENT_SIZE] = volume.space.spacing[: len(data.attrs[_ELEMENT_SIZE])][
-                    ::-1
-                ]
+                data.attrs[_ELEMENT_SIZE] = image.geometry.spacing[
+                    : len(data.attrs[_ELEMENT_SIZE])
+                ][::-1]
             else:
                 limits.warn_of_lost_geometry(path.name)
     return None

@@ -1,6 +1,5 @@
 """FreeSurfer's MGH and MGZ, through nibabel."""
 
-import dataclasses
 import gzip
 import math
 import struct
@@ -12,10 +11,11 @@ import nibabel
 import numpy as np
 
 from ... import _memory
+from ..._images import Image
+from ..._images.geometry import RAS
+from ..._images.nibabel_images import as_in_a_file
 from .. import limits, pieces
 from ..names import extension
-from ..space import RAS, Space, seconds
-from ..volume import Volume
 
 _TYPES = "u1 i2 u2 i4 f4"
 _FOOTER_BYTES = 20
@@ -31,44 +31,41 @@ def _open(path: Path, mode: str) -> Any:
     return path.open(mode) if extension(path) == ".mgh" else gzip.open(path, mode, compresslevel=6)
 
 
-def read(path: Path, series: str | None) -> Volume:
+def read(path: Path, series: str | None) -> Image:
     with _open(path, "rb") as file:
         _, *sizes = struct.unpack(">5i", file.read(20).ljust(20, b"\0"))
         _memory.require(math.prod(sizes), tuple(sizes))
         file.seek(0)
-        image: Any = nibabel.MGHImage.from_file_map(
+        source: Any = nibabel.MGHImage.from_file_map(
             {"image": nibabel.FileHolder(fileobj=file)}, mmap=False
         )
-        fields, shape = image.header, tuple(map(int, image.shape))
+        fields, shape = source.header, tuple(map(int, source.shape))
         _memory.require(math.prod(shape) * fields.get_data_dtype().itemsize, shape)
-        array = np.asarray(image.dataobj).T
+        image = as_in_a_file(source, np.asarray(source.dataobj))
         file.seek(fields.get_footer_offset() + _FOOTER_BYTES)
-        header = Header(fields, file.read())
-    space = Space.from_affine(RAS @ image.affine, "mm", fields["delta"])
-    space = dataclasses.replace(space, interval=seconds(float(fields["tr"]), "ms"))
-    return Volume(array, "TZYX"[-array.ndim :], space, header)
+        return image.replace(header=Header(fields, file.read()))
 
 
-def outputs(volume: Volume, path: Path) -> list[Path]:
-    if not isinstance(volume.header, Header):
-        limits.require_axes(volume, "TZ")
-    limits.stored_type(volume, _TYPES)
+def outputs(image: Image, path: Path) -> list[Path]:
+    if not isinstance(image.header, Header):
+        limits.require_axes(image, "TZ")
+    limits.stored_type(image, _TYPES)
     return [path]
 
 
-def write(volume: Volume, path: Path) -> None:
-    header, space = volume.header, volume.space.to("mm")
+def write(image: Image, path: Path) -> None:
+    header, geometry = image.header, image.geometry.to("mm")
     if isinstance(header, Header):
-        array, fields, tags = volume.array, header.fields.copy(), header.tags
-        if "spacing" in volume.overridden and fields["fov"]:
-            fields["fov"] = max(fields["dims"][:3] * space.spacing)
-        affine = RAS @ space.affine if "spacing" in volume.overridden else fields.get_affine()
+        array, fields, tags = image.array, header.fields.copy(), header.tags
+        if "spacing" in image.overridden and fields["fov"]:
+            fields["fov"] = max(fields["dims"][:3] * geometry.spacing)
+        affine = RAS @ geometry.affine if "spacing" in image.overridden else fields.get_affine()
     else:
-        array = volume.arranged("TZYX" if volume.size("T") > 1 else "ZYX")
-        fields, tags, affine = nibabel.MGHImage.header_class(), b"", RAS @ space.affine
-        fields["tr"] = 1000 * (space.interval or 0)
-    fields.set_data_dtype(limits.stored_type(volume, _TYPES))
+        array = image.arranged("TZYX" if image.size("T") > 1 else "ZYX")
+        fields, tags, affine = nibabel.MGHImage.header_class(), b"", RAS @ geometry.affine
+        fields["tr"] = 1000 * (geometry.interval or 0)
+    fields.set_data_dtype(limits.stored_type(image, _TYPES))
     with _open(path, "wb") as file:
-        image = nibabel.MGHImage(pieces.in_memory(array).T, affine, fields)
-        image.to_file_map({"image": nibabel.FileHolder(fileobj=file)})
+        source = nibabel.MGHImage(pieces.in_memory(array).T, affine, fields)
+        source.to_file_map({"image": nibabel.FileHolder(fileobj=file)})
         file.write(tags)

@@ -19,10 +19,11 @@ from nibabel.externals.netcdf import netcdf_file
 from numpy.typing import NDArray
 
 from ... import _memory
-from .. import limits, pieces, registry, staging
+from ..._images import Image
+from ..._images.geometry import RAS, Geometry, length_unit, seconds
+from .. import limits, pieces, staging
 from ..failures import installed
-from ..space import RAS, Space, length_unit, seconds
-from ..volume import Volume
+from . import ITK
 
 _LETTERS = {"time": "T", "vector_dimension": "S"}
 
@@ -35,19 +36,21 @@ class Header:
     valid_range: NDArray | None  # of stored integers
 
 
-def _mirrored(volume: Volume) -> Volume:
+def _mirrored(image: Image) -> Image:
     """ITK takes MINC's coordinates, which are RAS, as they stand."""
-    space, flip = volume.space, RAS[:3, :3]
-    space = dataclasses.replace(space, direction=flip @ space.direction, origin=flip @ space.origin)
-    return dataclasses.replace(volume, space=space, header=None)
+    geometry, flip = image.geometry, RAS[:3, :3]
+    geometry = dataclasses.replace(
+        geometry, direction=flip @ geometry.direction, origin=flip @ geometry.origin
+    )
+    return image.replace(geometry=geometry, header=None)
 
 
-def _read_with_itk(path: Path) -> Volume:
+def _read_with_itk(path: Path) -> Image:
     """It gives time as a pixel's components."""
-    volume = registry.module("itk_io").read(path, None)
-    if volume.header.metadata.HasKey("tstep"):
-        volume = dataclasses.replace(volume, axes=volume.axes.replace("S", "T"))
-    return _mirrored(volume)
+    image = ITK.module.read(path, None)
+    if image.header.metadata.HasKey("tstep"):
+        image = image.replace(axes=image.axes.replace("S", "T"))
+    return _mirrored(image)
 
 
 def _opened(path: Path) -> Any:
@@ -58,7 +61,7 @@ def _text(value: Any) -> str:
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
-def _volume(minc: Any, path: Path, is_netcdf: bool) -> Volume:
+def _image(minc: Any, path: Path, is_netcdf: bool) -> Image:
     shape, dtype = minc.get_data_shape(), minc.get_data_dtype()
     _memory.require(8 * math.prod(shape), shape)
     dimensions = dict(zip(minc._dim_names, minc._dims, strict=True))  # it has no public names
@@ -67,27 +70,27 @@ def _volume(minc: Any, path: Path, is_netcdf: bool) -> Volume:
         return _read_with_itk(path)
     letters = _LETTERS | dict(zip(spatial, "ZYX", strict=True))
     unit = length_unit(_text(getattr(dimensions[spatial[-1]], "units", ""))) or "mm"
-    space = Space.from_affine((RAS @ minc.get_affine())[:, [2, 1, 0, 3]], unit)
+    geometry = Geometry.from_affine((RAS @ minc.get_affine())[:, [2, 1, 0, 3]], unit)
     if time := dimensions.get("time"):
         interval = seconds(getattr(time, "step", None), _text(getattr(time, "units", "s")))
-        space = dataclasses.replace(space, interval=interval)
+        geometry = dataclasses.replace(geometry, interval=interval)
     array = np.array(minc.get_scaled_data())
     header = Header(path, is_netcdf, dtype, None if dtype.kind == "f" else minc._get_valid_range())
-    return Volume(array, "".join(letters.get(name, "U") for name in dimensions), space, header)
+    return Image(array, "".join(letters.get(name, "U") for name in dimensions), geometry, header)
 
 
-def read(path: Path, series: str | None) -> Volume:
+def read(path: Path, series: str | None) -> Image:
     with _opened(path) as file:
         is_netcdf = file.read(3) == b"CDF"
         file.seek(0)
         if is_netcdf:
-            return _volume(nibabel.minc1.Minc1File(netcdf_file(file, mmap=False)), path, True)
+            return _image(nibabel.minc1.Minc1File(netcdf_file(file, mmap=False)), path, True)
         if not installed("h5py"):
             return _read_with_itk(path)
         import h5py
 
         with h5py.File(file) as tree:
-            return _volume(nibabel.minc2.Minc2File(tree), path, False)
+            return _image(nibabel.minc2.Minc2File(tree), path, False)
 
 
 @contextlib.contextmanager
@@ -123,30 +126,30 @@ def _store(values: NDArray, variables: dict[str, Any], header: Header) -> None:
     image[...] = native.view(image.dtype.newbyteorder("="))
 
 
-def _own_header(volume: Volume) -> Header | None:
-    kept = isinstance(volume.header, Header) and not volume.overridden & {"spacing", "type"}
-    return volume.header if kept else None
+def _own_header(image: Image) -> Header | None:
+    kept = isinstance(image.header, Header) and not image.overridden & {"spacing", "type"}
+    return image.header if kept else None
 
 
-def outputs(volume: Volume, path: Path) -> list[Path]:
-    if not _own_header(volume):
+def outputs(image: Image, path: Path) -> list[Path]:
+    if not _own_header(image):
         # ITK's writer aborts on a time axis, and labels more than three channels as one.
-        limits.require_axes(volume, "CZ", (1, 2, 3))
-        registry.module("itk_io").outputs(_mirrored(volume), path)
+        limits.require_axes(image, "CZ", (1, 2, 3))
+        ITK.module.outputs(_mirrored(image), path)
     return [path]
 
 
-def write(volume: Volume, path: Path) -> None:
-    header = _own_header(volume)
+def write(image: Image, path: Path) -> None:
+    header = _own_header(image)
     if not header:
-        return registry.module("itk_io").write(_mirrored(volume), path)
+        return ITK.module.write(_mirrored(image), path)
     with _opened(header.path) as source, path.open("wb") as copy:
         shutil.copyfileobj(source, copy)
     if not header.is_netcdf:  # compressed chunks that grow are written anew
-        size = volume.array.size * header.dtype.itemsize
+        size = image.array.size * header.dtype.itemsize
         staging.require_room(path.with_name(path.name + ".room"), size)
     with _variables(path, header.is_netcdf) as variables:
-        _store(pieces.in_memory(volume.array), variables, header)
+        _store(pieces.in_memory(image.array), variables, header)
     if path.suffix.lower() == ".gz":
         path.write_bytes(gzip.compress(path.read_bytes()))
     return None

@@ -1,6 +1,5 @@
 """NIfTI-1, NIfTI-2 and Analyze, through nibabel."""
 
-import dataclasses
 import math
 import shutil
 from dataclasses import dataclass
@@ -9,22 +8,19 @@ from typing import Any
 
 import nibabel
 import numpy as np
-from numpy.lib import recfunctions
 from numpy.typing import NDArray
 
 from ... import _memory
 from ..._errors import warn
+from ..._images import Image, nibabel_images
+from ..._images.geometry import RAS, Geometry
+from ..._images.nibabel_images import COLOURS, as_colours, as_in_itk
+from ..._images.record import TENSOR
 from .. import limits, pieces
 from ..companions import half_of_pair, is_pair
 from ..failures import installed, logged
-from ..images import TENSOR
-from ..space import RAS, Space, length_unit, seconds
-from ..volume import Volume
 
-_AXES = "XYZTCUV"
-_COLOURS = {3: "rgb", 4: "rgba"}
-_OTHER_TRIANGLE = [0, 1, 3, 2, 4, 5]  # NIfTI stores a tensor's lower one, and ITK the upper
-_DISPLACEMENTS, _AFNI_EXTENSION = 1006, 4
+_AFNI_EXTENSION = 4
 _FINEST = 2**16  # parts of a level: more would only record round-off
 _UNITS = {"m": "meter", "mm": "mm", "um": "micron"}
 
@@ -68,12 +64,12 @@ def _open(path: Path) -> tuple[Any, Path | None]:
         if matrix.exists() and not installed("scipy"):
             warn(f"the orientation in {matrix} is not read: that needs SciPy")
             files["mat"] = matrix / "none"
-    image = kind.from_file_map(_holders(files), mmap=False)
-    return image, matrix if matrix and matrix.exists() else None
+    source = kind.from_file_map(_holders(files), mmap=False)
+    return source, matrix if matrix and matrix.exists() else None
 
 
-def _values(image: Any) -> NDArray:
-    stored = image.dataobj
+def _values(source: Any) -> NDArray:
+    stored = source.dataobj
     if min(stored.shape, default=0) < 0:
         raise ValueError(f"its header claims the shape {stored.shape}")
     size, path = math.prod(stored.shape) * stored.dtype.itemsize, Path(stored.file_like)
@@ -82,98 +78,66 @@ def _values(image: Any) -> NDArray:
     _memory.require(size, stored.shape)
     values = stored.get_unscaled()
     if (stored.slope, stored.inter) == (1, 0) or stored.dtype.kind not in "iuf":
-        return values.T
+        return values
     scaled = np.multiply(values, stored.slope, dtype=float) + stored.inter
-    return scaled.astype(np.promote_types(stored.dtype, np.float32), copy=False).T
+    return scaled.astype(np.promote_types(stored.dtype, np.float32), copy=False)
 
 
-def _space(image: Any) -> Space:
-    fields, steps = image.header, image.header["pixdim"].astype(float)
-    length, time, affine = "mm", "sec", RAS @ image.affine
-    if isinstance(fields, nibabel.Nifti1Header):
-        codes, names = int(fields["xyzt_units"]), nibabel.nifti1.unit_codes.label
-        length, time = str(names.get(codes & 7)), str(names.get(codes & 56))
-        if not (fields["sform_code"] or fields["qform_code"]):  # the indices are only scaled
-            affine = np.diag([*np.abs(steps[1:4]), 1])
-    space = Space.from_affine(affine, length_unit(length) or "mm", abs(steps[1:4]))
-    return dataclasses.replace(space, interval=seconds(steps[4], time))
-
-
-def read(path: Path, series: str | None) -> Volume:
+def read(path: Path, series: str | None) -> Image:
     with logged("nibabel.global"):  # its remarks on fields that it mends
-        image, matrix = _open(path)
-    array, kind = _values(image), "vector"
-    axes = _AXES[: array.ndim][::-1]
-    if array.ndim > 4:  # channels come fifth, after any axes of length 1 that only hold a place
+        source, matrix = _open(path)
+    image = nibabel_images.as_in_a_file(source, _values(source))
+    array, axes = image.array, image.axes
+    # Channels come fifth, after any axes of length 1 that only hold a place.
+    if "C" in axes and image.array.shape[axes.index("T")] == 1:
         spare = tuple(axes.index(a) for a in "TZ" if array.shape[axes.index(a)] == 1)
-        spare = spare if array.shape[-4] == 1 else ()
         array, axes = array.squeeze(spare), "".join(a for k, a in enumerate(axes) if k not in spare)
-    if array.dtype.names:
-        array = recfunctions.structured_to_unstructured(array)
-        axes, kind = axes + "S", _COLOURS[array.shape[-1]]
-    elif _holds_tensors(image.header):
-        array, kind = array[_OTHER_TRIANGLE], TENSOR
-    array = _between_frames(array, image.header)
-    header = Header(image.header, (image.dataobj.slope, image.dataobj.inter), matrix)
-    return Volume(array, axes, _space(image), header, pixel_kind=kind, has_alpha=kind == "rgba")
+    header = Header(source.header, (source.dataobj.slope, source.dataobj.inter), matrix)
+    return image.replace(array=array, axes=axes, header=header)
 
 
-def _holds_tensors(fields: Any) -> bool:
-    return fields.get("intent_code") == 1005 and fields.get_data_shape()[4:] == (6,)
-
-
-def _between_frames(array: NDArray, fields: Any) -> NDArray:
-    """Displacements are stored in RAS, and held in LPS as ITK holds them. Other vectors stay."""
-    if fields.get("intent_code") != _DISPLACEMENTS or fields.get_data_shape()[4:] != (3,):
-        return array
-    signed = array.astype(np.promote_types(array.dtype, np.int8))
-    signed[:2] *= -1
-    return signed
-
-
-def _own_header(volume: Volume, path: Path) -> Header | None:
+def _own_header(image: Image, path: Path) -> Header | None:
     """An Analyze header is of no use to a .nii file."""
-    header = volume.header
+    header = image.header
     fits = isinstance(header, Header) and (
         is_pair(path) or isinstance(header.fields, nibabel.Nifti1Header)
     )
     return header if fits else None
 
 
-def _as_colours(array: NDArray) -> NDArray:
-    colours = np.dtype([(name, "u1") for name in "RGBA"[: array.shape[-1]]])
-    return np.ascontiguousarray(array).view(colours)[..., 0]
-
-
-def _place(fields: Any, space: Space) -> None:
-    fields.set_sform(RAS @ space.affine, "scanner")
+def _place(fields: Any, geometry: Geometry) -> None:
+    fields.set_sform(RAS @ geometry.affine, "scanner")
     # A qform cannot hold shear, so it must not claim to.
-    square = np.allclose(space.direction.T @ space.direction, np.eye(3), atol=1e-4)
-    fields.set_qform(RAS @ space.affine, "scanner" if square else 0)
+    square = np.allclose(geometry.direction.T @ geometry.direction, np.eye(3), atol=1e-4)
+    fields.set_qform(RAS @ geometry.affine, "scanner" if square else 0)
 
 
-def _new_image(volume: Volume, path: Path) -> Any:
-    dtype, channels = limits.stored_type(volume), volume.size("C")
-    is_colour = volume.pixel_kind == _COLOURS.get(channels) and dtype == np.uint8
+def _new_image(image: Image, path: Path) -> Any:
+    dtype, channels = limits.stored_type(image), image.size("C")
+    is_colour = image.pixel_kind == COLOURS.get(channels) and dtype == np.uint8
     roles = "CTZYX" if channels > 1 and not is_colour else "TZYX"
-    if len(roles) == 4 and not volume.present("T"):
-        roles = volume.present("ZYX")
-    array = pieces.in_memory(volume.arranged(roles + "C" * is_colour)).astype(dtype, copy=False)
+    if len(roles) == 4 and not image.present("T"):
+        roles = image.present("ZYX")
+    array = pieces.in_memory(image.arranged(roles + "C" * is_colour)).astype(dtype, copy=False)
     fields: Any = (nibabel.Nifti2Header if max(array.shape) >= 2**15 else nibabel.Nifti1Header)()
     if is_colour:
-        array = _as_colours(array)
-    elif channels == 6 and volume.pixel_kind == TENSOR:
-        array = array[_OTHER_TRIANGLE]
+        array = as_colours(array)
+    elif channels == 6 and image.pixel_kind == TENSOR:
+        array = array[nibabel_images.OTHER_TRIANGLE]
         fields.set_intent("symmetric matrix", (3,))
     elif channels > 1:
         fields.set_intent("vector")
     fields.set_data_dtype(array.dtype)
-    image = _class_of(fields, is_pair(path))(array.T, None, fields)
-    space = volume.space.to("um" if volume.space.unit in ("um", "nm", "angstrom", "pm") else "mm")
-    _place(image.header, space)
-    image.header.set_xyzt_units(_UNITS.get(space.unit or ""), "sec" if space.interval else None)
-    image.header["pixdim"][4] = space.interval or 1
-    return image
+    source = _class_of(fields, is_pair(path))(array.T, None, fields)
+    geometry = image.geometry.to(
+        "um" if image.geometry.unit in ("um", "nm", "angstrom", "pm") else "mm"
+    )
+    _place(source.header, geometry)
+    source.header.set_xyzt_units(
+        _UNITS.get(geometry.unit or ""), "sec" if geometry.interval else None
+    )
+    source.header["pixdim"][4] = geometry.interval or 1
+    return source
 
 
 def _levels(array: NDArray, header: Header) -> tuple[NDArray, tuple[float, float]] | None:
@@ -197,48 +161,48 @@ def _levels(array: NDArray, header: Header) -> tuple[NDArray, tuple[float, float
     return np.rint(exact * finer).astype(stored), (slope / finer, intercept)
 
 
-def _kept_image(volume: Volume, header: Header, path: Path) -> Any:
+def _kept_image(image: Image, header: Header, path: Path) -> Any:
     fields, scale = header.fields.copy(), None
-    stored, array = fields.get_data_dtype(), _between_frames(pieces.in_memory(volume.array), fields)
-    if "type" in volume.overridden:
+    stored, array = fields.get_data_dtype(), as_in_itk(pieces.in_memory(image.array).T, fields).T
+    if "type" in image.overridden:
         fields.set_data_dtype(array.dtype)
     elif stored.names:
-        array = _as_colours(array)
+        array = as_colours(array)
     elif stored.kind != "f" and header.scale != (1, 0):
         array, scale = _levels(array, header) or (array, None)  # or else nibabel finds the finest
-    if _holds_tensors(fields):
-        array = array[_OTHER_TRIANGLE]
     if fields.get("glmax"):  # Analyze's range of stored values
         is_whole = np.can_cast(array.dtype, np.int32)
         fields["glmin"], fields["glmax"] = (array.min(), array.max()) if is_whole else (0, 0)
-    if "spacing" in volume.overridden:
-        fields["pixdim"][1:4] = volume.space.spacing  # which the qform is scaled by
+    if "spacing" in image.overridden:
+        fields["pixdim"][1:4] = image.geometry.spacing  # which the qform is scaled by
         if fields.get("sform_code"):
-            fields.set_sform(RAS @ volume.space.affine, int(fields["sform_code"]))
-    if volume.overridden and isinstance(fields, nibabel.Nifti1Header):  # it repeats type and grid
+            fields.set_sform(RAS @ image.geometry.affine, int(fields["sform_code"]))
+    if image.overridden and isinstance(fields, nibabel.Nifti1Header):  # it repeats type and grid
         fields.extensions[:] = [e for e in fields.extensions if e.get_code() != _AFNI_EXTENSION]
-    image = _class_of(fields, is_pair(path))(array.T.reshape(fields.get_data_shape()), None, fields)
+    source = _class_of(fields, is_pair(path))(
+        array.T.reshape(fields.get_data_shape()), None, fields
+    )
     if scale:
-        image.header.set_slope_inter(*scale)
-    return image
+        source.header.set_slope_inter(*scale)
+    return source
 
 
-def outputs(volume: Volume, path: Path) -> list[Path]:
-    limits.stored_type(volume)
-    header = _own_header(volume, path)
+def outputs(image: Image, path: Path) -> list[Path]:
+    limits.stored_type(image)
+    header = _own_header(image, path)
     matrix = [half_of_pair(path, ".mat")] if header and header.matrix_file else []
     return [*_files(path).values(), *matrix]
 
 
-def write(volume: Volume, path: Path) -> None:
-    header = _own_header(volume, path)
+def write(image: Image, path: Path) -> None:
+    header = _own_header(image, path)
     with logged("nibabel.global"):
-        if header and header.fields.get_data_dtype().names and "type" in volume.overridden:
+        if header and header.fields.get_data_dtype().names and "type" in image.overridden:
             header = None  # its colours are bytes
-        image = _kept_image(volume, header, path) if header else _new_image(volume, path)
-        image.to_file_map(_holders(_files(path)))
+        source = _kept_image(image, header, path) if header else _new_image(image, path)
+        source.to_file_map(_holders(_files(path)))
     if header and header.matrix_file:
-        if "spacing" in volume.overridden:
+        if "spacing" in image.overridden:
             limits.warn_of_lost_geometry(path.name)
         else:
             shutil.copyfile(header.matrix_file, half_of_pair(path, ".mat"))

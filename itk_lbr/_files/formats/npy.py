@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 from numpy.lib import format as npy
 
+from ..._images import Image
+from ..._images.axes import UNKNOWN
 from .. import limits, pieces
-from ..volume import UNKNOWN, Volume
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class Header:
     is_fortran: bool
 
 
-def read(path: Path, series: str | None) -> Volume:
+def read(path: Path, series: str | None) -> Image:
     with path.open("rb") as file:
         is_short = npy.read_magic(file) == (1, 0)
         read_header = npy.read_array_header_1_0 if is_short else npy.read_array_header_2_0
@@ -25,20 +26,20 @@ def read(path: Path, series: str | None) -> Volume:
         raise ValueError(f"it is not an image: it holds {dtype} {shape}")
     stored = pieces.Raw(path, shape[::-1] if is_fortran else shape, dtype, offset)
     array = stored.whole().T if is_fortran else stored
-    return Volume(array, UNKNOWN * len(shape), header=Header(dtype, is_fortran))
+    return Image(array, UNKNOWN * len(shape), header=Header(dtype, is_fortran))
 
 
-def outputs(volume: Volume, path: Path) -> list[Path]:
+def outputs(image: Image, path: Path) -> list[Path]:
     return [path]
 
 
-def write(volume: Volume, path: Path) -> None:
-    header, array = volume.header, volume.array
+def write(image: Image, path: Path) -> None:
+    header, array = image.header, image.array
     if not isinstance(header, Header):
-        header, array = Header(volume.dtype, False), volume.arranged(volume.present("TZYXC"))
-        if volume.space.is_calibrated or volume.space.is_placed:
+        header, array = Header(image.dtype, False), image.arranged(image.present("TZYXC"))
+        if image.geometry.is_calibrated or image.geometry.is_placed:
             limits.warn_of_lost_geometry(path.name)
-    dtype = volume.dtype if "type" in volume.overridden else header.dtype
+    dtype = image.dtype if "type" in image.overridden else header.dtype
     fields = {"descr": dtype.str, "fortran_order": header.is_fortran, "shape": array.shape}
     with path.open("wb") as file:
         npy.write_array_header_1_0(file, fields)

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from ..._errors import warn
 from ..._noise import Noise, noise_of_channels
 from ..._noise.soundness import sample_sound_pixels
-from ..._numerics.domain import Domain
+from ..._numerics.domain import Domain, Progress
 from ..._numerics.grid import Grid
 from ..._numerics.stencils import stencil_bytes
 from ..._parameters import flag, non_negative, per_channel
-from ..base import InPasses, Report, Reports
+from ..base import InPasses, Report, Reports, RunOnPixels
 from .cautions import caution_about, check_repeat
 from .channels import denoise_channels
 from .stages import HINT_PLANES
@@ -99,6 +100,17 @@ class Denoising(InPasses):
         # With several channels: those, the results before the last, and the first one's original
         others = 2 * channels + 1 if channels > 1 else 0
         return max(stencil_bytes(grid), steering) + (4 + others) * size
+
+    @property
+    def joins_frames(self) -> bool:
+        return self.across_frames
+
+    def filter_window(
+        self, run: RunOnPixels, frames: list[Any], masks: list[Any], progress: Progress
+    ) -> list[tuple[Any, Reports]]:
+        from .together import denoise_window  # which builds on this class
+
+        return denoise_window(self, run, frames, masks, progress)
 
     def summary(self, reports: Reports) -> str:
         measured, used = (

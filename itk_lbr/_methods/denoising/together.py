@@ -1,17 +1,24 @@
-"""The two methods that `across_frames` runs: one on each frame, and one on a window of them."""
+"""`across_frames`: each channel of a window is run as one image, whose channels are the frames."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
+import numpy as np
+
+from ..._errors import warn
 from ..._noise import Noise
 from ..._noise.soundness import sample_sound_pixels
 from ..._noise.tiles import sample
-from ..._numerics.domain import Domain, Part
+from ..._numerics.domain import Domain, Part, Progress
 from ..._numerics.grid import Grid
-from ..base import InPasses, Reports
+from ..base import InPasses, Reports, RunOnPixels
 from . import Denoising
 from .series import SeriesNoise, denoise_series
 from .turns import Turns
+
+_TOGETHER = 0.8  # the share of the progress that comes before any frame is denoised by itself
+_PER_FRAME = "MeasuredNoiseSigma", "EffectiveNoiseSigma"
 
 
 class UnsuitableFramesError(Exception):
@@ -58,3 +65,76 @@ class SeriesDenoising(Denoising):
         if turns.removed_more_than_noise and self.noise_sigma is None:
             raise UnsuitableFramesError
         return noises, sigmas
+
+
+def _sound_pixels(run: RunOnPixels, pixels: Any, valid: Any) -> Any:
+    """Return, for each frame, the pixels that `denoise` would filter in that frame by itself."""
+    dtype = np.promote_types(pixels.dtype, np.float32)
+    marked = (
+        run(SoundPixels(), pixels[k : k + 1], valid[k], lambda _: None, dtype)[0]
+        for k in range(len(pixels))
+    )
+    return np.stack([np.isnan(frame[0]) for frame in marked]) & valid
+
+
+def _denoise_channel(
+    method: Denoising, run: RunOnPixels, pixels: Any, masks: list[Any], progress: Progress
+) -> list[tuple[Any, Reports]]:
+    """Return each frame's result and reports.
+
+    The frames share the pixels that are sound in all. Any others are denoised frame by frame, as
+    all are if the frames cannot help each other.
+    """
+    valid, count = np.isfinite(pixels), len(pixels)
+    if masks[0] is not None:
+        given = np.stack(masks)
+        valid = valid & ((given > 0) | (given < 0))
+
+    def alone(k: int) -> tuple[Any, Reports]:
+        def report(share: float) -> None:
+            progress(_TOGETHER + (1 - _TOGETHER) * (k + share) / count)
+
+        result, reports = run(method, pixels[k : k + 1], valid[k], report, None)
+        return result[0], reports
+
+    sound = _sound_pixels(run, pixels, valid)
+    common, together = sound.all(0), SeriesDenoising(**asdict(method))
+    try:
+        result, found = run(together, pixels, common, lambda x: progress(_TOGETHER * x), None)
+    except UnsuitableFramesError:
+        warn(
+            "the frames were denoised one by one, since they have too little in common, or their "
+            "noise is not independent: use across_frames before any interpolation or filtering in "
+            "time"
+        )
+        return [alone(k) for k in range(count)]
+    frames, has_more = list(result), (sound & ~common).any(tuple(range(1, valid.ndim)))
+    for k in np.flatnonzero(np.asarray(has_more)).tolist():
+        frames[k] = np.where(common, frames[k], alone(k)[0])
+    return [
+        (frames[k], found | {name: found[name][k] for name in _PER_FRAME}) for k in range(count)
+    ]
+
+
+def _joined(channels: tuple[tuple[Any, Reports], ...]) -> tuple[Any, Reports]:
+    """Join the results and the reports of one frame's channels."""
+    results, by_channel = zip(*channels, strict=True)
+    reports = max(by_channel, key=lambda own: bool(own["Caution"])).copy()
+    for name in _PER_FRAME:
+        sigmas = tuple(own[name] for own in by_channel)
+        reports[name] = sigmas if len(sigmas) > 1 else sigmas[0]
+    return np.stack(results), reports
+
+
+def denoise_window(
+    method: Denoising, run: RunOnPixels, frames: list[Any], masks: list[Any], progress: Progress
+) -> list[tuple[Any, Reports]]:
+    count = len(frames[0])
+    given = method.given_sigmas(count)
+
+    def channel(c: int) -> list[tuple[Any, Reports]]:
+        own = replace(method, noise_sigma=given and given[c], across_frames=False)
+        pixels = np.stack([frame[c] for frame in frames])
+        return _denoise_channel(own, run, pixels, masks, lambda x: progress((c + x) / count))
+
+    return [_joined(frame) for frame in zip(*map(channel, range(count)), strict=True)]

@@ -46,6 +46,7 @@ class DropIn(InPasses):
     splits_unstable_steps: bool = dataclasses.field(default=True, repr=False)
 
     reports = (Report("ElapsedIterations", "int", 0, "The iterations done so far."),)
+    is_drop_in = True
     keeps_range = False
     keeps_metadata = False  # as in ITK: scripts rely on that to leave out a patient's name
 

@@ -1,16 +1,17 @@
 """The loop of non-linear diffusion: make tensors from the image, take some steps, and repeat."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 from numpy.typing import NDArray
 
 from ..._numerics.diffusion import Diffusion
-from ..._numerics.domain import Domain, Field, Finish, Progress, Rule
+from ..._numerics.domain import Domain, Field, Finish, InMemory, Progress, Rule
 from ..._numerics.grid import Grid
 from ..._numerics.stencils import stencil_bytes
 from ..._numerics.workspace import Workspace
 from ..._parameters import count, flag, non_negative
-from ..base import Report, Reports, in_pixel_units
+from ..base import Method, Report, Reports, in_pixel_units
 from .pacing import CyclePace, Pace
 from .stepping import Scheme, Stepping, Steps
 
@@ -25,6 +26,7 @@ class NonLinear(Stepping):
     )
     adimensionize: bool = flag(False, "Measure lengths in units of the smallest spacing.")
 
+    has_tensors = True
     reports = (
         Report(
             "LinearFilterEffectiveTimesAndIterations",
@@ -51,6 +53,16 @@ class NonLinear(Stepping):
             domain.grid.tensor_size, (), lambda part, to: self.tensors(part.image(), to), old
         )
         return field, self.finish
+
+    def diffusion_tensors(self, work: Workspace) -> NDArray:
+        planes, rule = self.update(InMemory(work))
+        if finish := rule(work, planes):
+            work.each_chunk(finish)
+        return planes
+
+    def variants(self) -> Iterator[Method]:
+        yield from super().variants()
+        yield replace(self, scheme=Scheme.FastExplicit, diffusion_time=30)  # long enough for cycles
 
     def bytes_per_pixel(self, grid: Grid, channels: int) -> int:
         # Looking ahead, cycles keep the image in the room of the stencils' offsets.

@@ -13,6 +13,7 @@ from qtpy.QtCore import Qt
 
 import itk_lbr
 from itk_lbr._api.catalogue import ENTRIES
+from itk_lbr._engine import crops
 from itk_lbr._napari import job, layers, preview
 
 PREVIEW = "itk-lbr preview"
@@ -187,7 +188,7 @@ def test_multiscale_layers(viewer, widget, monkeypatch, lazy, limit):
 def test_the_preview_of_a_large_image_follows_the_view(
     viewer, widget, monkeypatch, multiscale, blending
 ):
-    monkeypatch.setattr(preview, "PIXELS", 300**2)
+    monkeypatch.setattr(crops, "PIXELS", 300**2)
     image = noisy(700, 800)
     image[50:90, 50:90] += 400  # out of view, and what Lambda is a share of
     levels = [da.from_array(image[::n, ::n], chunks=100) for n in (1, 2)]
@@ -213,10 +214,10 @@ def test_a_volumes_preview_is_the_slice_in_view():
     image = da.zeros((4, 300, 2000, 2000))
     entry = next(entry for entry in ENTRIES if entry.name == CED)
     task = job.Job(entry, {}, image, "TZYX", (2.0, 1.0, 1.0))
-    region = preview.Region.of(task, [1, 3, 1990, 900], {2: slice(0, 2000), 3: slice(0, 2000)})
+    region = preview.crop_in_view(task, [1, 3, 1990, 900], {2: slice(0, 2000), 3: slice(0, 2000)})
     assert region.shown[:2] == (slice(1, 2), slice(3, 4)) and region.filtered[1] == slice(0, 10)
     assert region.shown[2].stop == 2000 and region.shown[3].start < 700
-    assert preview.PIXELS / 2 < image[region.filtered].size <= preview.PIXELS
+    assert crops.PIXELS / 2 < image[region.filtered].size <= crops.PIXELS
 
 
 def test_cancel_frees_the_panel_at_once_and_adds_nothing(viewer, widget, qtbot, monkeypatch):

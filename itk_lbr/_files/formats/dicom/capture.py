@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from pydicom import FileMetaDataset, uid
 
+from ...._images import Image
+from ...._images.geometry import Geometry
 from ... import limits, pieces
-from ...space import Space
-from ...volume import Volume
 from . import codecs, derivation
 from .frames import decimal, item
 
@@ -20,26 +20,26 @@ _MULTI_FRAME = {  # by channels and type
 }
 
 
-def stored_type(volume: Volume) -> np.dtype:
+def stored_type(image: Image) -> np.dtype:
     """It raises if no class holds the volume."""
-    limits.require_axes(volume, "CZ", (1, 3))
-    limits.require_size(volume)
-    types = [name for channels, name in _MULTI_FRAME if channels == volume.size("C")]
-    return limits.stored_type(volume, " ".join(types) if volume.size("Z") > 1 else codecs.INTEGERS)
+    limits.require_axes(image, "CZ", (1, 3))
+    limits.require_size(image)
+    types = [name for channels, name in _MULTI_FRAME if channels == image.size("C")]
+    return limits.stored_type(image, " ".join(types) if image.size("Z") > 1 else codecs.INTEGERS)
 
 
-def _place(data: Any, space: Space, depth: int) -> None:
-    sizes = {"PixelSpacing": [decimal(size) for size in space.spacing[1::-1]]}
-    turn = {"ImageOrientationPatient": list(map(decimal, space.direction.T[:2].ravel()))}
+def _place(data: Any, geometry: Geometry, depth: int) -> None:
+    sizes = {"PixelSpacing": [decimal(size) for size in geometry.spacing[1::-1]]}
+    turn = {"ImageOrientationPatient": list(map(decimal, geometry.direction.T[:2].ravel()))}
     corners = [
-        {"ImagePositionPatient": list(map(decimal, (space.affine @ [0, 0, k, 1])[:3]))}
+        {"ImagePositionPatient": list(map(decimal, (geometry.affine @ [0, 0, k, 1])[:3]))}
         for k in range(depth)
     ]
     data.FrameOfReferenceUID, data.PositionReferenceIndicator = uid.generate_uid(), None
     if depth == 1:
         data.update(sizes | turn | corners[0] | {"SliceThickness": None})
         return
-    gap = decimal(space.spacing[2])
+    gap = decimal(geometry.spacing[2])
     measures = item(**sizes, SliceThickness=gap, SpacingBetweenSlices=gap)
     shared = item(PixelMeasuresSequence=[measures], PlaneOrientationSequence=[item(**turn)])
     data.SharedFunctionalGroupsSequence = [shared]
@@ -47,22 +47,22 @@ def _place(data: Any, space: Space, depth: int) -> None:
         item(PlanePositionSequence=[item(**corner)]) for corner in corners
     ]
     data.NumberOfFrames, data.FrameIncrementPointer = depth, _SLICE_LOCATION_VECTOR
-    data.SliceLocationVector = [decimal(k * space.spacing[2]) for k in range(depth)]
+    data.SliceLocationVector = [decimal(k * geometry.spacing[2]) for k in range(depth)]
 
 
-def write(volume: Volume, path: Path) -> None:
-    dtype, depth, channels = stored_type(volume), volume.size("Z"), volume.size("C")
-    pixels = pieces.in_memory(volume.arranged("ZYX" + volume.present("C"))).astype(dtype)
+def write(image: Image, path: Path) -> None:
+    dtype, depth, channels = stored_type(image), image.size("Z"), image.size("C")
+    pixels = pieces.in_memory(image.arranged("ZYX" + image.present("C"))).astype(dtype)
     data = item(Modality="OT", InstanceNumber=1)
     data.file_meta = FileMetaDataset()
     data.file_meta.TransferSyntaxUID = uid.ExplicitVRLittleEndian
     data.Rows, data.Columns, data.SamplesPerPixel = *pixels.shape[1:3], channels
-    is_negative = volume.white_is_zero and depth == 1
-    if volume.white_is_zero and not is_negative:
+    is_negative = image.white_is_zero and depth == 1
+    if image.white_is_zero and not is_negative:
         limits.warn_of_lost_polarity(path.name)
     data.PhotometricInterpretation = "MONOCHROME1" if is_negative else "MONOCHROME2"
     codecs.set_type(data, dtype)
-    _place(data, volume.space.to("mm"), depth)
+    _place(data, image.geometry.to("mm"), depth)
     derivation.mark(data, uid.generate_uid(), [], as_capture=True)
     if depth > 1:
         data.SOPClassUID = _MULTI_FRAME[channels, dtype.name]

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from .... import _memory
 from ...._errors import warn
+from ...._images import Image
 from ... import registry
 from ...failures import plain_errors
-from ...volume import Volume
 from . import codecs, grids, levels, series, stacking
 from .frames import Frame, lenient, load
 
@@ -49,7 +49,7 @@ def _values(frames: list[Frame]) -> tuple[dict[Frame, NDArray], dict[Frame, NDAr
     return planes, padding
 
 
-def read(path: Path, wanted: str | None) -> Volume:
+def read(path: Path, wanted: str | None) -> Image:
     folder = path.parent if path.name.upper() == "DICOMDIR" else path
     files = (
         list(filter(registry.is_dicom, registry.visible_files(folder)))
@@ -59,7 +59,7 @@ def read(path: Path, wanted: str | None) -> Volume:
     with lenient():
         frames, left_out = series.stack_in(folder, files, wanted)
         parts = _values(frames)
-        grid, space = stacking.arranged(frames, str(path))
+        grid, geometry = stacking.arranged(frames, str(path))
         first, frames = frames[0], [frame for moment in grid for frame in moment]
         values, padding = (np.stack([part.pop(frame) for frame in frames]) for part in parts)
         if left_out:
@@ -70,13 +70,13 @@ def read(path: Path, wanted: str | None) -> Volume:
     times, depth = len(grid), len(grid[0])
     lead = {"T": times} if times > 1 else {}
     lead |= {"Z": depth} if depth > 1 or times == 1 else {}
-    return Volume(
+    return Image(
         values.reshape(*lead.values(), *values.shape[1:]),
         "".join(lead) + "YXS"[: values.ndim - 1],
-        space,
+        geometry,
         Source(frames, padding),
         tuple(files),
         pixel_kind="rgb" if values.shape[3:] == (3,) else "vector",
         white_is_zero=white_is_zero,
-        padding=padding.reshape(*lead.values(), *padding.shape[1:]) if padding.any() else None,
+        hidden=padding.reshape(*lead.values(), *padding.shape[1:]) if padding.any() else None,
     )

@@ -7,8 +7,8 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from ...._errors import warn
-from ...space import Space
+from ...._errors import Message, Option, warn
+from ...._images.geometry import Geometry
 from .frames import Frame, frame_count, numbers
 
 _SAME_PLACE = 0.05  # of a pixel: the positions of one slice drift a little from scan to scan
@@ -55,10 +55,8 @@ def _without_positions(frames: list[Frame], name: str) -> Grid:
         are_files = frame_count(first.data) == 1 and modality not in ("US", "XA", "RF")
         is_timed = not are_files and modality not in _TOMOGRAPHIC
         taken, other = ("a time series", "ZYX") if is_timed else ("slices, in their order", "TYX")
-        warn(
-            f"the frames of {name} have no positions, and are taken as {taken}: "
-            f"if not, give --axes {other}"
-        )
+        doubt = f"the frames of {name} have no positions, and are taken as {taken}"
+        warn(Message(f"{doubt}: if not, give ", Option("axes", other)))
     return [[frame] for frame in frames] if is_timed else [frames]
 
 
@@ -101,7 +99,7 @@ def _interval(grid: Grid) -> float | None:
     return float(np.mean(steps)) / 1000 if steps else None
 
 
-def arranged(frames: list[Frame], name: str) -> tuple[Grid, Space]:
+def arranged(frames: list[Frame], name: str) -> tuple[Grid, Geometry]:
     placed = all(frame.position is not None for frame in frames)
     grid = _by_position(frames) if placed else _without_positions(frames, name)
     first = grid[0][0]
@@ -119,8 +117,8 @@ def arranged(frames: list[Frame], name: str) -> tuple[Grid, Space]:
         direction[:, 2] *= -1
     aspect = numbers(first.get("PixelAspectRatio"))
     x, y = pixel or (1.0, aspect[0] / aspect[-1] if aspect and all(aspect) else 1.0)
-    space = Space.from_sizes([(x, "mm"), (y, "mm"), (gap, "mm")], _interval(grid))
+    geometry = Geometry.from_sizes([(x, "mm"), (y, "mm"), (gap, "mm")], _interval(grid))
     corner = (
         positions[0] if positions else [*numbers(first.get("ImagePositionPatient")), 0, 0, 0][:3]
     )
-    return grid, dataclasses.replace(space, direction=direction, origin=np.array(corner, float))
+    return grid, dataclasses.replace(geometry, direction=direction, origin=np.array(corner, float))

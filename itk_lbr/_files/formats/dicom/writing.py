@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pydicom.uid import generate_uid
 
-from ...._errors import warn
+from ...._errors import Message, Option, warn
+from ...._images import Image
 from ... import limits, pieces
-from ...volume import Volume
 from . import capture, codecs, derivation, grids, levels
 from .frames import Frame, class_name, decimal, frame_count, holder, lenient, load, numbers
 from .reading import Source, by_file
@@ -27,12 +27,12 @@ _TYPES_BY_CLASS = {
 }
 
 
-def _class_holds(data: Any, volume: Volume) -> bool:
-    if "type" not in volume.overridden:
+def _class_holds(data: Any, image: Image) -> bool:
+    if "type" not in image.overridden:
         return True
     name, own = class_name(data), "i" if data.get("PixelRepresentation") else "u"
     allowed = next((t for kind, t in _TYPES_BY_CLASS.items() if re.match(kind, name)), "").split()
-    return volume.dtype.str[1:] in [*allowed, f"{own}{data.BitsAllocated // 8}"]
+    return image.dtype.str[1:] in [*allowed, f"{own}{data.BitsAllocated // 8}"]
 
 
 def _without_palette(data: Any, values: NDArray) -> NDArray:
@@ -44,9 +44,9 @@ def _without_palette(data: Any, values: NDArray) -> NDArray:
     return values
 
 
-def _set_spacing(data: Any, frames: dict[int, Frame], volume: Volume) -> None:
-    space = volume.space
-    x, y, z = space.spacing
+def _set_spacing(data: Any, frames: dict[int, Frame], image: Image) -> None:
+    geometry = image.geometry
+    x, y, z = geometry.spacing
     data.pop("PixelAspectRatio", None)  # it is only for images without a spacing
     for region in data.get("SequenceOfUltrasoundRegions") or []:
         if region.get("PhysicalUnitsXDirection") == region.get("PhysicalUnitsYDirection") == 3:
@@ -61,18 +61,18 @@ def _set_spacing(data: Any, frames: dict[int, Frame], volume: Volume) -> None:
         if "SpacingBetweenSlices" in (item := holder(data, frame.index, "SpacingBetweenSlices")):
             item.SpacingBetweenSlices = decimal(z)
         if frame.index == 0 and numbers(data.get("SliceLocation")):
-            start = volume.header.frames[0].number("SliceLocation")
+            start = image.header.frames[0].number("SliceLocation")
             step = np.copysign(z, frame.number("SliceLocation") - start)
-            data.SliceLocation = decimal(start + step * (place % volume.size("Z")))
+            data.SliceLocation = decimal(start + step * (place % image.size("Z")))
         item = holder(data, frame.index, "ImagePositionPatient")
         is_own = frame.index == 0 or item is not holder(data, 0, "ImagePositionPatient")
         if is_own and item.get("ImagePositionPatient"):
-            corner = space.affine @ [0, 0, place % volume.size("Z"), 1]
+            corner = geometry.affine @ [0, 0, place % image.size("Z"), 1]
             item.ImagePositionPatient = list(map(decimal, corner[:3]))
 
 
 def _write_file(
-    volume: Volume, planes: NDArray, own: dict[int, Frame], series: str, path: Path
+    image: Image, planes: NDArray, own: dict[int, Frame], series: str, path: Path
 ) -> None:
     places = sorted(own, key=lambda place: own[place].index)
     data, values = load(own[places[0]].path), planes[places]
@@ -81,15 +81,15 @@ def _write_file(
         data.PerFrameFunctionalGroupsSequence = [groups[own[p].index] for p in places]
         data.NumberOfFrames = len(places)
     frames = [dataclasses.replace(own[p], index=k, data=data) for k, p in enumerate(places)]
-    as_capture = not _class_holds(data, volume)
+    as_capture = not _class_holds(data, image)
     if levels.is_indexed(data):
         stored = levels.as_they_are(frames, _without_palette(data, values))
-    elif "type" in volume.overridden or data.get("ModalityLUTSequence"):
+    elif "type" in image.overridden or data.get("ModalityLUTSequence"):
         stored = levels.as_they_are(frames, values)
     else:
-        stored = levels.scaled_back(frames, values, volume.header.padding[places])
-    if "spacing" in volume.overridden:
-        _set_spacing(data, dict(zip(places, frames, strict=True)), volume)
+        stored = levels.scaled_back(frames, values, image.header.padding[places])
+    if "spacing" in image.overridden:
+        _set_spacing(data, dict(zip(places, frames, strict=True)), image)
     codecs.store(data, grids.joined(data, stored))
     derivation.mark(data, series, [own[p].index + 1 for p in places], as_capture)
     for stray in data.group_dataset(0).keys() | data.group_dataset(2).keys():
@@ -100,10 +100,10 @@ def _write_file(
     data.save_as(path, enforce_file_format=True)
 
 
-def _targets(volume: Volume, path: Path) -> dict[Path, Path]:
+def _targets(image: Image, path: Path) -> dict[Path, Path]:
     """The file to write for each that was read. Empty if they cannot be written one for one."""
-    sources = list(by_file(volume.header.frames)) if isinstance(volume.header, Source) else []
-    if not (sources and volume.header.as_folder):
+    sources = list(by_file(image.header.frames)) if isinstance(image.header, Source) else []
+    if not (sources and image.header.as_folder):
         return dict.fromkeys(sources, path) if len(sources) == 1 else {}
     names = [source.name for source in sources]
     # A name that is a UID would be the original's.
@@ -112,44 +112,43 @@ def _targets(volume: Volume, path: Path) -> dict[Path, Path]:
     return {source: path / name for source, name in zip(sources, names, strict=True)}
 
 
-def outputs(volume: Volume, path: Path) -> list[Path]:
-    if not (targets := _targets(volume, path)):
+def outputs(image: Image, path: Path) -> list[Path]:
+    if not (targets := _targets(image, path)):
         try:
-            capture.stored_type(volume)
+            capture.stored_type(image)
         except ValueError as failure:
-            if not isinstance(volume.header, Source):
+            if not isinstance(image.header, Source):
                 raise
-            raise ValueError(f"as one file, {failure}; or else write a folder") from None
+            advice = Message("as one file, ", Message.of(failure), "; or else write a folder")
+            raise ValueError(advice) from None
         return [path]
-    data = volume.header.frames[0].data
-    if "type" in volume.overridden:
-        limits.stored_type(volume, codecs.INTEGERS)
-    if not _class_holds(data, volume) and frame_count(data) > 1:
-        raise ValueError(
-            f"{class_name(data)} cannot hold {volume.dtype} pixels: leave out --output-type, or "
-            "choose another format"
-        )
+    data = image.header.frames[0].data
+    if "type" in image.overridden:
+        limits.stored_type(image, codecs.INTEGERS)
+    if not _class_holds(data, image) and frame_count(data) > 1:
+        problem = f"{class_name(data)} cannot hold {image.dtype} pixels: leave out "
+        raise ValueError(Message(problem, Option("dtype"), ", or choose another format"))
     earlier = next(filter(Path.is_file, targets.values()), None)
-    if earlier and volume.header.as_folder:
+    if earlier and image.header.as_folder:
         with lenient():
             if load(earlier, pixels=False).get("DerivationDescription") != derivation.DESCRIPTION:
                 raise FileExistsError("it holds another series, which is not an earlier output")
     return list(targets.values())
 
 
-def write(volume: Volume, path: Path) -> None:
-    if not (targets := _targets(volume, path)):
-        if isinstance(volume.header, Source):
+def write(image: Image, path: Path) -> None:
+    if not (targets := _targets(image, path)):
+        if isinstance(image.header, Source):
             warn(
                 f"{path.name} is one file, outside the series' study: to stay in it, write a folder"
             )
-        return capture.write(volume, path)
-    source, series = volume.header, generate_uid()
-    if not _class_holds(data := source.frames[0].data, volume):
-        warn(f"{class_name(data)} cannot hold {volume.dtype}: {path.name} is a Secondary Capture")
-    planes = pieces.in_memory(volume.array).reshape(*source.padding.shape, -1)
+        return capture.write(image, path)
+    source, series = image.header, generate_uid()
+    if not _class_holds(data := source.frames[0].data, image):
+        warn(f"{class_name(data)} cannot hold {image.dtype}: {path.name} is a Secondary Capture")
+    planes = pieces.in_memory(image.array).reshape(*source.padding.shape, -1)
     planes = planes if planes.shape[-1] > 1 else planes[..., 0]
     with lenient():
         for file, frames in by_file(source.frames).items():
-            _write_file(volume, planes, frames, series, targets[file])
+            _write_file(image, planes, frames, series, targets[file])
     return None

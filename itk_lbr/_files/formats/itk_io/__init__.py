@@ -5,7 +5,6 @@ pixel types only, and would convert the others.
 """
 
 import contextlib
-import dataclasses
 import math
 import re
 from collections.abc import Iterator
@@ -18,12 +17,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .... import _memory
+from ...._images import Image
+from ...._images.geometry import Geometry
 from ... import keys, limits, pieces, staging
 from ...conversions import toolkit_roles
 from ...failures import native_messages
 from ...names import extension
-from ...space import Space
-from ...volume import Volume
 from . import ascii_names, metaimage
 
 _COMPONENTS: dict[str, Any] = {
@@ -98,18 +97,14 @@ def _read_pixels(io: Any, shape: tuple[int, ...], dtype: np.dtype) -> NDArray:
     return pixels
 
 
-def _space(io: Any) -> Space:
-    ndim = io.GetNumberOfDimensions()
-    axes, affine = range(min(ndim, 3)), np.eye(4)
-    steps = [io.GetSpacing(axis) or 1.0 for axis in axes]
-    for axis in axes:
-        affine[axes, axis] = np.multiply(io.GetDirection(axis)[: len(axes)], steps[axis])
-        affine[axis, 3] = io.GetOrigin(axis)
-    space = Space.from_affine(affine, "mm", np.abs([*steps, 1, 1][:3]))
-    return dataclasses.replace(space, interval=io.GetSpacing(3) if ndim > 3 else None)
+def _geometry(io: Any) -> Geometry:
+    axes = range(io.GetNumberOfDimensions())
+    steps = np.array([io.GetSpacing(axis) or 1.0 for axis in axes])
+    direction = np.transpose([io.GetDirection(axis) for axis in axes]) * np.sign(steps)
+    return Geometry.from_itk(abs(steps).tolist(), [io.GetOrigin(axis) for axis in axes], direction)
 
 
-def _read(name: str) -> Volume:
+def _read(name: str) -> Image:
     io = _io_for(name, "Read")
     if io is None:
         if _io_for(name, "Write"):
@@ -134,35 +129,34 @@ def _read(name: str) -> Volume:
         is_metaimage and metaimage.is_compressed(Path(name)),
     )
     kind = "vector" if kind == "scalar" else kind
-    return Volume(array, axes, _space(io), header, pixel_kind=kind, has_alpha=kind == "rgba")
+    return Image(
+        array, axes, _geometry(io), header, pixel_kind=kind, has_alpha=kind == "rgba", from_x=True
+    )
 
 
-def read(path: Path, series: str | None) -> Volume:
+def read(path: Path, series: str | None) -> Image:
     with _plain_errors(), ascii_names.to_read(path) as name:
         return _read(name)
 
 
-def _set_geometry(io: Any, volume: Volume, shape: tuple[int, ...]) -> None:
-    space, ndim = volume.space.to("mm"), len(shape)
-    direction = np.eye(4)
-    direction[:3, :3] = space.direction
-    origin, spacing = [*space.origin.tolist(), 0.0], [*space.spacing, space.interval or 1.0]
-    if isinstance(volume.header, Header):
-        origin[3] = volume.header.time_origin
+def _set_geometry(io: Any, image: Image, shape: tuple[int, ...]) -> None:
+    spacing, origin, direction = image.geometry.to_itk(ndim := len(shape))
+    if ndim > 3 and isinstance(image.header, Header):
+        origin[3] = image.header.time_origin
     io.SetNumberOfDimensions(ndim)
     for axis, n in enumerate(shape[::-1]):
         io.SetDimensions(axis, n)
         io.SetSpacing(axis, spacing[axis])
         io.SetOrigin(axis, origin[axis])
-        io.SetDirection(axis, direction[:ndim, axis].tolist())
+        io.SetDirection(axis, direction[:, axis].tolist())
 
 
-def _write(volume: Volume, pixels: NDArray, name: str) -> None:
-    io, header, channels = _io_for(name, "Write"), volume.header, pixels.shape[-1]
+def _write(image: Image, pixels: NDArray, name: str) -> None:
+    io, header, channels = _io_for(name, "Write"), image.header, pixels.shape[-1]
     if io is None:
         raise ValueError("there is no format with this extension")
-    _set_geometry(io, volume, pixels.shape[:-1])
-    io.SetPixelType(io.GetPixelTypeFromString("scalar" if channels == 1 else volume.pixel_kind))
+    _set_geometry(io, image, pixels.shape[:-1])
+    io.SetPixelType(io.GetPixelTypeFromString("scalar" if channels == 1 else image.pixel_kind))
     io.SetNumberOfComponents(channels)
     component = next(name for name, dtype in _COMPONENTS.items() if dtype == pixels.dtype)
     io.SetComponentType(io.GetComponentTypeFromString(component))
@@ -173,7 +167,7 @@ def _write(volume: Volume, pixels: NDArray, name: str) -> None:
         else:
             io.SetMetaDataDictionary(header.metadata)
         for key in io.GetMetaDataDictionary().GetKeys():
-            if keys.is_untrue(key, volume):
+            if keys.is_untrue(key, image):
                 io.GetMetaDataDictionary().Erase(key)
         io.SetUseCompression(header.is_compressed)
     if io.GetNameOfClass() in ("HDF5ImageIO", "MINCImageIO"):
@@ -184,41 +178,39 @@ def _write(volume: Volume, pixels: NDArray, name: str) -> None:
     io.Write(_pointer(contiguous))
 
 
-def _write_and_verify(volume: Volume, path: Path) -> Volume:
+def _write_and_verify(image: Image, path: Path) -> Image:
     """Writers convert, drop slices and hit a full disk in silence, so read the file back."""
     if not extension(path).isascii():
         raise ValueError("there is no format with this extension")
-    dtype = limits.stored_type(volume)
-    pixels = pieces.in_memory(volume.arranged(toolkit_roles(volume) + "C")).astype(
-        dtype, copy=False
-    )
+    dtype = limits.stored_type(image)
+    pixels = pieces.in_memory(image.arranged(toolkit_roles(image) + "C")).astype(dtype, copy=False)
     with _plain_errors(), ascii_names.to_write(path) as name:
-        _write(volume, pixels, name)
+        _write(image, pixels, name)
         stored = _read(name)
     found = stored.array.squeeze()
     if found.dtype != dtype:
-        raise ValueError(f"the format cannot hold {dtype} pixels: choose another, or --output-type")
+        raise limits.wrong_type(dtype)
     if found.shape != pixels.squeeze().shape:
-        limits.require_axes(volume, "")
+        limits.require_axes(image, "")
     if not np.array_equal(found, pixels.squeeze(), equal_nan=True):
         raise OSError(f"its {dtype} pixels do not read back as they were written")
     return stored
 
 
-def outputs(volume: Volume, path: Path) -> list[Path]:
+def outputs(image: Image, path: Path) -> list[Path]:
     """The format is tried on a few pixels."""
     if extension(path).startswith(".gipl"):
-        limits.require_size(volume)
-    channels = [letter in "CS" for letter in volume.axes]
-    shape = np.where(channels, volume.array.shape, np.minimum(volume.array.shape, 4))
+        limits.require_size(image)
+    channels = [letter in "CS" for letter in image.axes]
+    shape = np.where(channels, image.array.shape, np.minimum(image.array.shape, 4))
     with staging.folder_beside(path) as folder:
-        sample = dataclasses.replace(volume, array=np.ones(shape, volume.dtype))
+        sample = image.replace(array=np.ones(shape, image.dtype))
         _write_and_verify(sample, folder / path.name)
         return [path.with_name(file.name) for file in folder.iterdir()]
 
 
-def write(volume: Volume, path: Path) -> None:
-    stored = _write_and_verify(volume, path)
-    ndim = min(len(volume.frame_shape), len(stored.frame_shape))
-    if not stored.space.geometry(ndim).matches(volume.space.geometry(ndim)):
+def write(image: Image, path: Path) -> None:
+    stored = _write_and_verify(image, path)
+    ndim = min(len(image.frame_shape), len(stored.frame_shape))
+    if not stored.geometry.matches(image.geometry, ndim):
         limits.warn_of_lost_geometry(path.name)

@@ -9,14 +9,14 @@ from typing import NamedTuple, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from ...._errors import warn
+from ...._errors import Message, Option, warn
+from ...._images import Image
+from ...._images.geometry import Geometry
 from ... import pieces
 from ...choice import chosen
 from ...failures import installed
 from ...names import extension
-from ...space import Space
 from ...unsupported import BIO_FORMATS
-from ...volume import Volume
 from .scene import COLOURS, Scene
 
 
@@ -85,13 +85,12 @@ def _warn_of_oddities(scene: Scene, path: Path) -> None:
         )
     x, _, z = scene.voxel_size
     if z and not x and scene.sizes.get("Z", 1) > 1:
-        warn(
-            f"{path} has a z step of {z:g} um but no pixel size, so its voxels are taken as cubes: "
-            "give their size with --spacing Z Y X"
-        )
+        doubt = f"{path} has a z step of {z:g} um but no pixel size"
+        advice = "so its voxels are taken as cubes: give their size with "
+        warn(Message(f"{doubt}, {advice}", Option("spacing", ("z", "y", "x"))))
 
 
-def read(path: Path, series: str | None) -> Volume:
+def read(path: Path, series: str | None) -> Image:
     """Return the scene that `series` names, without those of its axes that have length 1."""
     scene = _open_scene(path, series)
     if scene.planes > _MOST_PLANES_PER_RECORDED * (scene.planes - scene.missing_planes):
@@ -101,16 +100,16 @@ def read(path: Path, series: str | None) -> Volume:
     plane_shape = tuple(n for axis, n in sizes.items() if axis in scene.plane_axes)
     read_stack = functools.partial(_stacked, scene, plane_shape)
     voxel_size = scene.voxel_size if scene.voxel_size[0] else (None, None, None)
-    return Volume(
+    return Image(
         pieces.Planes(path, tuple(sizes.values()), scene.dtype, len(plane_shape), read_stack),
         "".join(sizes),
-        Space.from_sizes([(size, "um") for size in voxel_size], scene.time_step),
+        Geometry.from_sizes([(size, "um") for size in voxel_size], scene.time_step),
         pixel_kind="rgb" if "S" in sizes and "C" not in sizes else "vector",
         channel_names=_channel_names(scene),
     )
 
 
-def outputs(volume: Volume, path: Path) -> NoReturn:
+def outputs(image: Image, path: Path) -> NoReturn:
     format_name = _VENDORS[extension(path)].format_name
     raise ValueError(f"{format_name} files are only read: choose .ome.tif")
 

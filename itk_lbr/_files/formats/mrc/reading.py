@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .... import _memory
-from ...._errors import warn
-from ... import pieces, registry
+from ...._errors import Message, Option, warn
+from ...._images import Image
+from ...._images.geometry import Geometry
+from ... import pieces
 from ...failures import ignoring_warnings_of
 from ...names import extension
-from ...space import Space
-from ...volume import Volume
+from .. import ITK
 from .header import IMOD_OFFSET, IMOD_STAMP, PACKERS, Header, axis_signs, byte_order, world_axes
 
 _STACKS = (".mrcs", ".st", ".ali", ".preali")
@@ -44,10 +45,8 @@ def _is_stack(fields: Any, path: Path) -> bool:
     else:
         stack = ending == ".mrcs"
     taken, other = ("images", "ZYX") if stack else ("a volume", "TYX")
-    warn(
-        f"{path} may hold a volume or a stack of images (space group {fields.ispg}), and is taken "
-        f"as {taken}: if not, give --axes {other}"
-    )
+    doubt = f"{path} may hold a volume or a stack of images (space group {fields.ispg})"
+    warn(Message(f"{doubt}, and is taken as {taken}: if not, give ", Option("axes", other)))
     return bool(stack)
 
 
@@ -62,24 +61,24 @@ def _cell_axes(angles: list[float]) -> NDArray:
     return np.array([[1, cos_c, cos_b], [0, sin_c, y], [0, 0, z]])
 
 
-def _space(fields: Any) -> Space:
+def _geometry(fields: Any) -> Geometry:
     order, counts = world_axes(fields), (int(fields.mx), int(fields.my), int(fields.mz))
     sizes = [size / n if n else None for size, n in zip(fields.cella.item(), counts, strict=True)]
-    space = Space.from_sizes([(sizes[axis], "angstrom") for axis in order])
+    geometry = Geometry.from_sizes([(sizes[axis], "angstrom") for axis in order])
     direction = _cell_axes(list(fields.cellb.item()))[:, order]
     origin = np.nan_to_num(fields.origin.item())
     if not origin.any():  # crystallographers give it as the first pixel's index
         start = [int(fields[f"n{axis}start"]) for axis in "xyz"]
-        origin = direction @ (np.nan_to_num(space.spacing, nan=1) * start)
+        origin = direction @ (np.nan_to_num(geometry.spacing, nan=1) * start)
     is_reversed, last = (
         np.less(axis_signs(fields), 0),
         [fields.nx - 1, fields.ny - 1, fields.nz - 1],
     )
-    origin = origin + direction @ (np.nan_to_num(space.spacing, nan=1) * last * is_reversed)
-    return dataclasses.replace(space, direction=direction * axis_signs(fields), origin=origin)
+    origin = origin + direction @ (np.nan_to_num(geometry.spacing, nan=1) * last * is_reversed)
+    return dataclasses.replace(geometry, direction=direction * axis_signs(fields), origin=origin)
 
 
-def read(path: Path, series: str | None) -> Volume:
+def read(path: Path, series: str | None) -> Image:
     opener = PACKERS.get(path.suffix.lower(), open)
     # It warns of stamps that old programs leave out.
     with (
@@ -88,7 +87,7 @@ def read(path: Path, series: str | None) -> Volume:
     ):
         fields = mrc.header.copy()
     if fields.mode == _RGB_MODE:
-        return registry.module("itk_io").read(path, series)
+        return ITK.module.read(path, series)
     shape = tuple(int(fields[name]) for name in ("nz", "ny", "nx"))
     if min(*shape, fields.nsymbt) < 0:
         raise ValueError(f"it is damaged: its header claims the shape {shape}")
@@ -112,4 +111,4 @@ def read(path: Path, series: str | None) -> Volume:
         axes = "YX"
     elif axes == "ZYX" and shape[0] > 1 and _is_stack(fields, path):
         axes = "TYX"
-    return Volume(array, axes, _space(fields), Header(fields, extended))
+    return Image(array, axes, _geometry(fields), Header(fields, extended))

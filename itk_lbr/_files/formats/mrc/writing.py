@@ -8,9 +8,10 @@ from typing import Any
 import mrcfile
 import numpy as np
 
-from ... import limits, pieces, registry
-from ...space import Space
-from ...volume import Volume
+from ...._images import Image
+from ...._images.geometry import Geometry
+from ... import limits, pieces
+from .. import ITK
 from .header import IMOD_OFFSET, IMOD_STAMP, PACKERS, Header, axis_signs, byte_order, world_axes
 
 _FEI_PIXEL_SIZE = 156  # its offset in a section's record
@@ -18,46 +19,50 @@ _TYPES = "i1 u2 i2 f2 f4"
 _EXTENDED_TYPES = (b"CCP4", b"MRCO", b"SERI", b"AGAR", b"FEI1", b"FEI2", b"HDF5")
 
 
-def _set_spacing(fields: Any, space: Space) -> None:
+def _set_spacing(fields: Any, geometry: Geometry) -> None:
     counts = [int(fields.mx), int(fields.my), int(fields.mz)]
-    sizes = np.array(space.spacing)[np.argsort(world_axes(fields))]
+    sizes = np.array(geometry.spacing)[np.argsort(world_axes(fields))]
     fields.cella = tuple(sizes * counts)
 
 
-def _set_layout(fields: Any, volume: Volume) -> None:
-    frames, depth = volume.size("T"), volume.size("Z")
-    fields.nx, fields.ny, fields.nz = volume.size("X"), volume.size("Y"), frames * depth
+def _set_layout(fields: Any, image: Image) -> None:
+    frames, depth = image.size("T"), image.size("Z")
+    fields.nx, fields.ny, fields.nz = image.size("X"), image.size("Y"), frames * depth
     # In a stack, mz counts the sections of each volume, whichever way they run.
-    order = np.argsort(world_axes(fields)) if "Z" in volume.axes and frames == 1 else [0, 1, 2]
+    order = np.argsort(world_axes(fields)) if "Z" in image.axes and frames == 1 else [0, 1, 2]
     fields.mx, fields.my, fields.mz = np.array([fields.nx, fields.ny, depth])[order]
-    fields.ispg = 0 if "Z" not in volume.axes else 401 if frames > 1 else 1
+    fields.ispg = 0 if "Z" not in image.axes else 401 if frames > 1 else 1
 
 
-def _new_fields(volume: Volume, path: Path) -> Any:
+def _new_fields(image: Image, path: Path) -> Any:
     with mrcfile.new(path) as blank:
         fields = blank.header.copy()
-    space = Space((1.0, 1.0, 1.0)) if volume.space.for_print else volume.space.to("angstrom")
-    order = np.argmax(space.direction, axis=0)
-    if sorted(order) == [0, 1, 2] and np.allclose(space.direction, np.eye(3)[:, order], atol=1e-6):
+    geometry = (
+        Geometry((1.0, 1.0, 1.0)) if image.geometry.for_print else image.geometry.to("angstrom")
+    )
+    order = np.argmax(geometry.direction, axis=0)
+    if sorted(order) == [0, 1, 2] and np.allclose(
+        geometry.direction, np.eye(3)[:, order], atol=1e-6
+    ):
         fields.mapc, fields.mapr, fields.maps = order + 1
     else:
         limits.warn_of_lost_geometry(path.name)
-    _set_layout(fields, volume)
-    _set_spacing(fields, space)
-    fields.origin = tuple(space.origin)
+    _set_layout(fields, image)
+    _set_spacing(fields, geometry)
+    fields.origin = tuple(geometry.origin)
     return fields
 
 
-def _kept_fields(volume: Volume, header: Header) -> Any:
+def _kept_fields(image: Image, header: Header) -> Any:
     """Brought up to the standard of 2014, which older files fall short of."""
     fields = header.fields.copy()
     fields.mapc, fields.mapr, fields.maps = np.add(world_axes(fields), 1) * axis_signs(fields)
-    if "axes" in volume.overridden and volume.axes in ("ZYX", "TYX", "TZYX"):
-        _set_layout(fields, volume)
-    elif fields.ispg == 0 and volume.size("Z") > 1:
+    if "axes" in image.overridden and image.axes in ("ZYX", "TYX", "TZYX"):
+        _set_layout(fields, image)
+    elif fields.ispg == 0 and image.size("Z") > 1:
         fields.ispg = 1
-    if volume.overridden & {"axes", "spacing"}:
-        _set_spacing(fields, volume.space)
+    if image.overridden & {"axes", "spacing"}:
+        _set_spacing(fields, image.geometry)
     fields.map = mrcfile.constants.MAP_ID
     fields.machst = mrcfile.utils.machine_stamp_from_byte_order(byte_order(fields))
     if fields.nversion not in (20140, 20141):
@@ -73,11 +78,11 @@ def _kept_fields(volume: Volume, header: Header) -> Any:
     return fields
 
 
-def _kept_extended(volume: Volume, header: Header) -> bytes:
+def _kept_extended(image: Image, header: Header) -> bytes:
     """FEI's gives the pixel size again for each section, in metres."""
     extended = bytearray(header.extended)
-    if "spacing" in volume.overridden and extended and header.fields.exttyp in (b"FEI1", b"FEI2"):
-        (length,), sizes = struct.unpack_from("<i", extended), volume.space.to("m").spacing[:2]
+    if "spacing" in image.overridden and extended and header.fields.exttyp in (b"FEI1", b"FEI2"):
+        (length,), sizes = struct.unpack_from("<i", extended), image.geometry.to("m").spacing[:2]
         for start in range(_FEI_PIXEL_SIZE, len(extended), length)[: int(header.fields.nz)]:
             struct.pack_into("<2d", extended, start, *sizes)
     return bytes(extended)
@@ -107,38 +112,38 @@ def _with_sign_of_bytes(fields: Any, dtype: np.dtype) -> bytearray:
     return data
 
 
-def _stored_type(volume: Volume) -> np.dtype:
-    kept = isinstance(volume.header, Header) and "type" not in volume.overridden
-    if volume.dtype == np.uint8:  # the standard has no unsigned bytes
+def _stored_type(image: Image) -> np.dtype:
+    kept = isinstance(image.header, Header) and "type" not in image.overridden
+    if image.dtype == np.uint8:  # the standard has no unsigned bytes
         return np.dtype(np.uint8 if kept else np.uint16)
-    return limits.stored_type(volume, _TYPES)
+    return limits.stored_type(image, _TYPES)
 
 
-def _is_rgb(volume: Volume) -> bool:
-    return volume.pixel_kind == "rgb" and volume.dtype == np.uint8
+def _is_rgb(image: Image) -> bool:
+    return image.pixel_kind == "rgb" and image.dtype == np.uint8
 
 
-def outputs(volume: Volume, path: Path) -> list[Path]:
-    if _is_rgb(volume):
-        return registry.module("itk_io").outputs(volume, path)
-    if not isinstance(volume.header, Header):
-        limits.require_axes(volume, "TZ")
-    _stored_type(volume)
+def outputs(image: Image, path: Path) -> list[Path]:
+    if _is_rgb(image):
+        return ITK.module.outputs(image, path)
+    if not isinstance(image.header, Header):
+        limits.require_axes(image, "TZ")
+    _stored_type(image)
     return [path]
 
 
-def write(volume: Volume, path: Path) -> None:
-    if _is_rgb(volume):
-        return registry.module("itk_io").write(volume, path)
-    plain, header, dtype = path.with_name(path.name + ".plain"), volume.header, _stored_type(volume)
+def write(image: Image, path: Path) -> None:
+    if _is_rgb(image):
+        return ITK.module.write(image, path)
+    plain, header, dtype = path.with_name(path.name + ".plain"), image.header, _stored_type(image)
     if isinstance(header, Header):
         fields, extended, array = (
-            _kept_fields(volume, header),
-            _kept_extended(volume, header),
-            volume.array,
+            _kept_fields(image, header),
+            _kept_extended(image, header),
+            image.array,
         )
     else:
-        fields, extended, array = _new_fields(volume, path), b"", volume.arranged("TZYX")
+        fields, extended, array = _new_fields(image, path), b"", image.arranged("TZYX")
     fields.mode = 0 if dtype.itemsize == 1 else mrcfile.utils.mode_from_dtype(dtype)
     with plain.open("wb") as file:
         file.write(fields.tobytes() + extended)

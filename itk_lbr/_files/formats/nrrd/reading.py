@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .... import _memory
-from ...space import Space, converted, length_unit, seconds
+from ...._images import Image
+from ...._images.axes import UNKNOWN
+from ...._images.geometry import Geometry, converted, length_unit, seconds
 from ...text import split_header
-from ...volume import UNKNOWN, Volume
 from .header import KINDS, Header, are_cells, directions, parsed, per_axis, steps
 
 
@@ -58,7 +59,7 @@ def _letters(header: Header) -> str:
     return letters
 
 
-def _space(fields: dict[str, Any], letters: str) -> Space:
+def _geometry(fields: dict[str, Any], letters: str) -> Geometry:
     sizes, units = steps(fields), per_axis(fields, "units")
     vectors, space_units = directions(fields), fields.get("space units", [])
     axes = [letters.index(letter) for letter in "XYZ" if letter in letters]
@@ -88,10 +89,10 @@ def _space(fields: dict[str, Any], letters: str) -> Space:
         affine[:3, 2] = np.cross(
             *affine[:3, :2].T / np.linalg.norm(affine[:3, :2], axis=0)[:, None]
         )
-    return dataclasses.replace(Space.from_affine(affine, unit), interval=interval)
+    return dataclasses.replace(Geometry.from_affine(affine, unit), interval=interval)
 
 
-def read(path: Path, series: str | None) -> Volume:
+def read(path: Path, series: str | None) -> Image:
     lines, files, offset = split_header(path)
     header = parsed(lines)
     fields = header.fields
@@ -108,7 +109,7 @@ def read(path: Path, series: str | None) -> Volume:
     if "complex" in kinds:
         raise ValueError(f"its pixels are complex (shape {shape})")
     kind = next((KINDS[name] for name in kinds if name in KINDS), "vector")
-    space = _space(fields, letters)
+    geometry = _geometry(fields, letters)
     if len(shape) <= 4 and min(shape) > 1 and letters == "XYZT"[: len(shape)] and not kinds:
         letters = letters if {"space directions", "labels"} & set(fields) else UNKNOWN * len(shape)
-    return Volume(array, letters[::-1], space, header, (), kind, has_alpha=kind == "rgba")
+    return Image(array, letters[::-1], geometry, header, (), kind, kind == "rgba", from_x=True)

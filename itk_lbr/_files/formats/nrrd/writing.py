@@ -9,11 +9,11 @@ from typing import Any
 import nrrd
 import numpy as np
 
+from ...._images import Image
+from ...._images.geometry import Geometry, converted
 from ... import keys, limits, pieces
 from ...names import extension
-from ...space import Space, converted
 from ...text import data_file
-from ...volume import Volume
 from .header import KINDS, Header, are_cells, directions, per_axis, steps
 
 _DATA_FILES = {"raw": ".raw", "ascii": ".txt", "gzip": ".raw.gz", "bzip2": ".raw.bz2"}
@@ -22,45 +22,45 @@ _OF_THE_TYPE = ("old min", "oldmin", "old max", "oldmax")  # the range that inte
 _LPS = "left-posterior-superior"
 
 
-def _geometry(space: Space, letters: str) -> dict[str, Any]:
+def _geometry(geometry: Geometry, letters: str) -> dict[str, Any]:
     """Time is one more dimension of the space, which is how ITK writes it and can read it."""
-    space, depth = space.to("mm"), 3 if "Z" in letters or not space.is_flat else 2
+    geometry, depth = geometry.to("mm"), 3 if "Z" in letters or not geometry.is_flat else 2
     timed = "T" in letters
     rows = np.full((len(letters), depth + timed), np.nan)
     for k, letter in enumerate(letters):
         if letter in "XYZ":
-            rows[k] = [*space.affine[:depth, "XYZ".index(letter)], 0][: depth + timed]
+            rows[k] = [*geometry.affine[:depth, "XYZ".index(letter)], 0][: depth + timed]
         elif timed and k == letters.index("T"):
-            rows[k] = [0] * depth + [space.interval or 1]
-    fields = {"space directions": rows, "space origin": np.pad(space.origin[:depth], (0, timed))}
-    if space.unit:
-        fields["space units"] = [space.unit] * depth + ["s"] * timed  # type: ignore[assignment]
+            rows[k] = [0] * depth + [geometry.interval or 1]
+    fields = {"space directions": rows, "space origin": np.pad(geometry.origin[:depth], (0, timed))}
+    if geometry.unit:
+        fields["space units"] = [geometry.unit] * depth + ["s"] * timed  # type: ignore[assignment]
     named = {"space": _LPS + "-time" * timed} if depth == 3 else {"space dimension": depth + timed}
     return fields | named
 
 
-def _new_header(volume: Volume) -> tuple[Any, Header]:
-    deep = "Z" in volume.axes or not volume.space.is_flat
-    roles = volume.present("T") + "Z" * deep + "YX" + volume.present("C")
-    colour = next((name for name, kind in KINDS.items() if kind == volume.pixel_kind), "vector")
-    if colour == "3D-symmetric-matrix" and volume.size("C") != 6:
+def _new_header(image: Image) -> tuple[Any, Header]:
+    deep = "Z" in image.axes or not image.geometry.is_flat
+    roles = image.present("T") + "Z" * deep + "YX" + image.present("C")
+    colour = next((name for name, kind in KINDS.items() if kind == image.pixel_kind), "vector")
+    if colour == "3D-symmetric-matrix" and image.size("C") != 6:
         colour = "vector"
     kinds = [{"T": "time", "C": colour}.get(role, "domain") for role in roles[::-1]]
-    fields = {"encoding": "raw", "kinds": kinds} | _geometry(volume.space, roles[::-1])
-    return volume.arranged(roles), Header(fields, [])
+    fields = {"encoding": "raw", "kinds": kinds} | _geometry(image.geometry, roles[::-1])
+    return image.arranged(roles), Header(fields, [])
 
 
-def _set_spacing(fields: dict[str, Any], volume: Volume) -> None:
+def _set_spacing(fields: dict[str, Any], image: Image) -> None:
     """The first pixel stays where it is."""
-    letters, vectors, units = volume.axes[::-1], directions(fields), per_axis(fields, "units")
-    for letter, size in zip("XYZ", volume.space.spacing, strict=True):
+    letters, vectors, units = image.axes[::-1], directions(fields), per_axis(fields, "units")
+    for letter, size in zip("XYZ", image.geometry.spacing, strict=True):
         if (k := letters.find(letter)) < 0:
             continue
         if (vector := vectors[k]) is not None:
             fields["space directions"][k] = vector * size / np.linalg.norm(vector)
             continue
         old = np.nan_to_num(steps(fields)[k])
-        new = math.copysign(converted(size, volume.space.unit, units[k]), old)
+        new = math.copysign(converted(size, image.geometry.unit, units[k]), old)
         fields.setdefault("spacings", np.full(len(letters), np.nan))[k] = new
         if "axis mins" in fields and are_cells(fields)[k]:
             fields["axis mins"][k] += (old - new) / 2
@@ -68,35 +68,35 @@ def _set_spacing(fields: dict[str, Any], volume: Volume) -> None:
             fields["axis maxs"][k] = np.nan
 
 
-def _kept_header(volume: Volume, header: Header) -> Header:
-    untrue = _UNTRUE + _OF_THE_TYPE if "type" in volume.overridden else _UNTRUE
+def _kept_header(image: Image, header: Header) -> Header:
+    untrue = _UNTRUE + _OF_THE_TYPE if "type" in image.overridden else _UNTRUE
     fields = {name: copy.deepcopy(v) for name, v in header.fields.items() if name not in untrue}
     fields.pop("labels", None)  # their line is among the free text
     if fields["encoding"] == "hex":
         fields["encoding"] = "raw"
-    if "spacing" in volume.overridden:
-        _set_spacing(fields, volume)
-    kept = [line for line in header.free_text if not keys.is_untrue(line.split(":=")[0], volume)]
+    if "spacing" in image.overridden:
+        _set_spacing(fields, image)
+    kept = [line for line in header.free_text if not keys.is_untrue(line.split(":=")[0], image)]
     return Header(fields, kept)
 
 
-def _data_file(volume: Volume, path: Path) -> Path:
-    encoding = volume.header.fields["encoding"] if isinstance(volume.header, Header) else "raw"
+def _data_file(image: Image, path: Path) -> Path:
+    encoding = image.header.fields["encoding"] if isinstance(image.header, Header) else "raw"
     return data_file(path, _DATA_FILES.get(encoding, ".raw"))
 
 
-def outputs(volume: Volume, path: Path) -> list[Path]:
-    limits.stored_type(volume)
-    return [path, _data_file(volume, path)] if extension(path) == ".nhdr" else [path]
+def outputs(image: Image, path: Path) -> list[Path]:
+    limits.stored_type(image)
+    return [path, _data_file(image, path)] if extension(path) == ".nhdr" else [path]
 
 
-def write(volume: Volume, path: Path) -> None:
-    if isinstance(volume.header, Header):
-        array, header = volume.array, _kept_header(volume, volume.header)
+def write(image: Image, path: Path) -> None:
+    if isinstance(image.header, Header):
+        array, header = image.array, _kept_header(image, image.header)
     else:
-        array, header = _new_header(volume)
+        array, header = _new_header(image)
     order = header.fields.get("endian", "native")
-    array = pieces.in_memory(array).astype(limits.stored_type(volume).newbyteorder(order))
+    array = pieces.in_memory(array).astype(limits.stored_type(image).newbyteorder(order))
     stream = io.BytesIO()
     fields = {
         name: [word.encode("ascii", "replace").decode().replace('"', r"\"") for word in value]
@@ -109,8 +109,8 @@ def write(volume: Volume, path: Path) -> None:
     written, data = stream.getvalue()[:end].decode(), stream.getbuffer()[end + 2 :]
     lines = [line for line in written.splitlines() if not line.startswith("#")] + header.free_text
     if extension(path) == ".nhdr":
-        _data_file(volume, path).write_bytes(data)
-        lines, data = [*lines, f"data file: {_data_file(volume, path).name}"], data[:0]
+        _data_file(image, path).write_bytes(data)
+        lines, data = [*lines, f"data file: {_data_file(image, path).name}"], data[:0]
     with path.open("wb") as file:
         file.write("\n".join([*lines, "", ""]).encode())
         file.write(data)

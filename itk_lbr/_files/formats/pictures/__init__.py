@@ -8,15 +8,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import PIL.Image
 from numpy.typing import NDArray
-from PIL import ExifTags, Image, JpegImagePlugin
+from PIL import ExifTags, JpegImagePlugin
 
 from .... import _memory
 from ...._errors import warn
+from ...._images import Image
+from ...._images.geometry import Geometry
 from ... import limits, pieces
 from ...names import extension
-from ...space import Space
-from ...volume import Volume
 from . import png
 
 _FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".bmp": "BMP"}
@@ -49,9 +50,9 @@ def _as_stored(pixels: NDArray, orientation: int) -> NDArray:
     return _flipped(pixels.swapaxes(0, int(orientation > 4)), orientation)
 
 
-def _turned(space: Space, orientation: int) -> Space:
-    x, y, z = space.spacing
-    return dataclasses.replace(space, spacing=(y, x, z)) if orientation > 4 else space
+def _turned(geometry: Geometry, orientation: int) -> Geometry:
+    x, y, z = geometry.spacing
+    return dataclasses.replace(geometry, spacing=(y, x, z)) if orientation > 4 else geometry
 
 
 def _pixels(picture: Any, data: bytes) -> NDArray:
@@ -71,7 +72,7 @@ def _exif(picture: Any) -> bytes:
 
 
 def _without_resolution(data: bytes) -> bytes:
-    exif = Image.Exif()
+    exif = PIL.Image.Exif()
     exif.load(data)
     for tag in ExifTags.Base.XResolution, ExifTags.Base.YResolution, ExifTags.Base.ResolutionUnit:
         exif.pop(tag, None)
@@ -89,17 +90,19 @@ def _options(picture: Any) -> dict[str, Any]:
     return options
 
 
-def _space_by_dpi(dpi: Any) -> Space:
+def _geometry_by_dpi(dpi: Any) -> Geometry:
     if not (dpi and all(math.isfinite(n) and n > 0 for n in dpi)):
-        return Space()
-    return Space((25.4 / float(dpi[0]), 25.4 / float(dpi[1]), math.nan), unit="mm", for_print=True)
+        return Geometry()
+    return Geometry(
+        (25.4 / float(dpi[0]), 25.4 / float(dpi[1]), math.nan), unit="mm", for_print=True
+    )
 
 
-def read(path: Path, series: str | None) -> Volume:
-    data, Image.MAX_IMAGE_PIXELS = path.read_bytes(), None
+def read(path: Path, series: str | None) -> Image:
+    data, PIL.Image.MAX_IMAGE_PIXELS = path.read_bytes(), None
     try:
-        picture: Any = Image.open(io.BytesIO(data), formats=list(_CHANNELS))
-    except Image.UnidentifiedImageError:
+        picture: Any = PIL.Image.open(io.BytesIO(data), formats=list(_CHANNELS))
+    except PIL.Image.UnidentifiedImageError:
         raise ValueError("it is damaged, or not a picture") from None
     _memory.require(4 * math.prod(picture.size), picture.size[::-1])
     is_jpeg = isinstance(picture, JpegImagePlugin.JpegImageFile)
@@ -119,10 +122,10 @@ def read(path: Path, series: str | None) -> Volume:
     channels = 1 if array.ndim == 2 else array.shape[-1]
     has_alpha = channels in (2, 4) and picture.mode != "CMYK"
     name = "JPEG" if picture.format == "MPO" else picture.format
-    return Volume(
+    return Image(
         array,
         "YXS"[: array.ndim],
-        _turned(png.space_of(chunks) or _space_by_dpi(picture.info.get("dpi")), orientation),
+        _turned(png.geometry_of(chunks) or _geometry_by_dpi(picture.info.get("dpi")), orientation),
         Header(name, picture.mode, orientation, chunks, _options(picture)),
         pixel_kind={3: "rgb", 4: "rgba" if has_alpha else "vector"}.get(channels, "vector"),
         has_alpha=has_alpha,
@@ -131,45 +134,47 @@ def read(path: Path, series: str | None) -> Volume:
     )
 
 
-def _own_header(volume: Volume, name: str) -> Header | None:
-    header = volume.header
+def _own_header(image: Image, name: str) -> Header | None:
+    header = image.header
     return header if isinstance(header, Header) and header.format == name else None
 
 
-def _stored_type(volume: Volume, name: str) -> np.dtype:
-    return limits.stored_type(volume, "u1 u2" if name == "PNG" else "u1")
+def _stored_type(image: Image, name: str) -> np.dtype:
+    return limits.stored_type(image, "u1 u2" if name == "PNG" else "u1")
 
 
-def outputs(volume: Volume, path: Path) -> list[Path]:
+def outputs(image: Image, path: Path) -> list[Path]:
     name = _FORMATS[extension(path)]
-    _stored_type(volume, name)
-    is_cmyk = isinstance(volume.header, Header) and volume.header.mode == "CMYK"
+    _stored_type(image, name)
+    is_cmyk = isinstance(image.header, Header) and image.header.mode == "CMYK"
     if is_cmyk and name != "JPEG":
         raise ValueError(f"{name} cannot hold CMYK: choose JPEG or TIFF")
     if name == "JPEG":
-        limits.require_size(volume, _JPEG_ROWS)
-    limits.require_axes(volume, "C", None if is_cmyk else _CHANNELS[name])
+        limits.require_size(image, _JPEG_ROWS)
+    limits.require_axes(image, "C", None if is_cmyk else _CHANNELS[name])
     return [path]
 
 
-def write(volume: Volume, path: Path) -> None:
+def write(image: Image, path: Path) -> None:
     name = _FORMATS[extension(path)]
-    header = _own_header(volume, name)
+    header = _own_header(image, name)
     orientation = header.orientation if header else 1
-    pixels = pieces.in_memory(volume.arranged("YX" + volume.present("C")))
+    pixels = pieces.in_memory(image.arranged("YX" + image.present("C")))
     if pixels.dtype == bool:
         pixels = pixels * np.uint8(255)
-    pixels = _as_stored(pixels.astype(_stored_type(volume, name)), orientation)
-    space = _turned(volume.space, orientation)
-    keeps_scale = bool(header) and "spacing" not in volume.overridden
-    dpi = [25.4 / size for size in space.to("mm").spacing[:2]]
-    dpi_holds = bool(space.unit) and all(n < 2**16 and abs(round(n) / n - 1) < 1e-3 for n in dpi)
-    if space.is_placed or (space.is_calibrated and name != "PNG" and not dpi_holds):
+    pixels = _as_stored(pixels.astype(_stored_type(image, name)), orientation)
+    geometry = _turned(image.geometry, orientation)
+    keeps_scale = bool(header) and "spacing" not in image.overridden
+    dpi = [25.4 / size for size in geometry.to("mm").spacing[:2]]
+    dpi_holds = bool(geometry.unit) and all(n < 2**16 and abs(round(n) / n - 1) < 1e-3 for n in dpi)
+    if geometry.is_placed or (geometry.is_calibrated and name != "PNG" and not dpi_holds):
         limits.warn_of_lost_geometry(path.name)
     if name == "PNG":
-        chunks = header.chunks if header else png.profile_chunks(volume.colour_profile)
+        chunks = header.chunks if header else png.profile_chunks(image.colour_profile)
         if not keeps_scale:
-            chunks = [c for c in chunks if c[0] not in (b"pHYs", b"sCAL")] + png.scale_chunks(space)
+            chunks = [c for c in chunks if c[0] not in (b"pHYs", b"sCAL")] + png.scale_chunks(
+                geometry
+            )
         path.write_bytes(png.encode(pixels, chunks))
         return
     options: dict[str, Any] = dict(header.options) if header else dict(_NEW_JPEG)
@@ -178,6 +183,6 @@ def write(volume: Volume, path: Path) -> None:
         options |= {"dpi": tuple(dpi)} if dpi_holds else {}
         if "exif" in options:
             options["exif"] = _without_resolution(options["exif"])
-    mode = "CMYK" if header and header.mode == "CMYK" else _MODES[volume.size("C")]
-    picture = Image.frombytes(mode, pixels.shape[1::-1], pixels.tobytes())
-    picture.save(path, name, icc_profile=volume.colour_profile, **options)
+    mode = "CMYK" if header and header.mode == "CMYK" else _MODES[image.size("C")]
+    picture = PIL.Image.frombytes(mode, pixels.shape[1::-1], pixels.tobytes())
+    picture.save(path, name, icc_profile=image.colour_profile, **options)

@@ -8,7 +8,7 @@ import imagecodecs
 import numpy as np
 from numpy.typing import NDArray
 
-from ...space import Space
+from ...._images.geometry import Geometry
 
 Chunk = tuple[bytes, bytes]  # a name and its content
 
@@ -39,19 +39,19 @@ def decode(data: bytes) -> NDArray:
     return imagecodecs.png_decode(data)
 
 
-def space_of(chunks: list[Chunk]) -> Space | None:
+def geometry_of(chunks: list[Chunk]) -> Geometry | None:
     """By the sCAL chunk, in which ITK keeps millimetres."""
     sizes = [float(size) for size in dict(chunks).get(b"sCAL", b"\x011\x001")[1:].split(b"\0")]
-    return None if sizes == [1, 1] else Space.from_sizes([(size, "mm") for size in sizes])
+    return None if sizes == [1, 1] else Geometry.from_sizes([(size, "mm") for size in sizes])
 
 
-def scale_chunks(space: Space) -> list[Chunk]:
-    if not (space.is_calibrated or (space.for_print and space.unit)):
+def scale_chunks(geometry: Geometry) -> list[Chunk]:
+    if not (geometry.is_calibrated or (geometry.for_print and geometry.unit)):
         return []
-    sizes = space.to("mm").spacing[:2]
-    chunks = [] if space.for_print else [(b"sCAL", b"\1%r\0%r" % tuple(map(float, sizes)))]
+    sizes = geometry.to("mm").spacing[:2]
+    chunks = [] if geometry.for_print else [(b"sCAL", b"\1%r\0%r" % tuple(map(float, sizes)))]
     per_metre = [round(1000 / size) for size in sizes]
-    if space.unit and all(0 < count < 2**31 for count in per_metre):
+    if geometry.unit and all(0 < count < 2**31 for count in per_metre):
         chunks.append((b"pHYs", struct.pack(">IIB", *per_metre, 1)))
     return chunks
 

@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...._errors import collecting_warnings
+from ...._images import Image
+from ...._images.axes import UNKNOWN
 from ... import limits, pieces, registry
 from ...failures import plain_errors
 from ...names import with_extension
-from ...volume import UNKNOWN, Volume
 from . import numbering
 
 
@@ -26,9 +27,9 @@ class Header:
     sources: list[Path]  # whose own headers are kept
 
 
-def _slice(path: Path) -> Volume:
+def _slice(path: Path) -> Image:
     with plain_errors(f"read {path}"):
-        return registry.module(registry.reader_of(path)).read(path, None)
+        return registry.reader_of(path).module.read(path, None)
 
 
 def _read_slices(files: list[Path], like: Any, numbers: list[int]) -> NDArray:
@@ -45,7 +46,7 @@ def _read_slices(files: list[Path], like: Any, numbers: list[int]) -> NDArray:
     return stack
 
 
-def read(folder: Path, series: str | None) -> Volume:
+def read(folder: Path, series: str | None) -> Image:
     pictures = [
         path
         for path in folder.iterdir()
@@ -67,61 +68,58 @@ def read(folder: Path, series: str | None) -> Volume:
     )
 
 
-def _new_names(volume: Volume, roles: str, ending: str) -> list[str]:
+def _new_names(image: Image, roles: str, ending: str) -> list[str]:
     fields = "_".join(
-        f"{role.lower()}{{:0{max(len(str(volume.size(role) - 1)), 4 if role == 'Z' else 1)}}}"
+        f"{role.lower()}{{:0{max(len(str(image.size(role) - 1)), 4 if role == 'Z' else 1)}}}"
         for role in roles
     )
-    return [fields.format(*index) + ending for index in np.ndindex(*map(volume.size, roles))]
+    return [fields.format(*index) + ending for index in np.ndindex(*map(image.size, roles))]
 
 
-def named(volume: Volume, ending: str | None) -> Volume:
+def named(image: Image, ending: str | None) -> Image:
     """Laid out as slices, with their names in the header: those that they had, if any."""
     if ending and not registry.is_picture(Path("a" + ending)):
         raise ValueError(f"these slices can be TIFF, PNG, JPEG or BMP files, but not {ending}")
-    if isinstance(header := volume.header, Header):
+    if isinstance(header := image.header, Header):
         renamed = [with_extension(Path(n), ending).name if ending else n for n in header.names]
-        return dataclasses.replace(volume, header=dataclasses.replace(header, names=renamed))
-    is_colour = volume.pixel_kind in ("rgb", "rgba") or volume.has_alpha
-    lead = volume.present("T") + "Z" + volume.present("" if is_colour else "C")
-    array = volume.arranged(lead + "YX" + "C" * is_colour)
-    header = Header(_new_names(volume, lead, ending or ".tif"), len(lead), [])
-    return dataclasses.replace(
-        volume, array=array, axes=lead + "YX" + "S" * is_colour, header=header
-    )
+        return image.replace(header=dataclasses.replace(header, names=renamed))
+    is_colour = image.pixel_kind in ("rgb", "rgba") or image.has_alpha
+    lead = image.present("T") + "Z" + image.present("" if is_colour else "C")
+    array = image.arranged(lead + "YX" + "C" * is_colour)
+    header = Header(_new_names(image, lead, ending or ".tif"), len(lead), [])
+    return image.replace(array=array, axes=lead + "YX" + "S" * is_colour, header=header)
 
 
-def _one(volume: Volume, pixels: NDArray, k: int) -> Volume:
-    header = volume.header
+def _one(image: Image, pixels: NDArray, k: int) -> Image:
+    header = image.header
     own = _slice(header.sources[k]).header if header.sources else None
-    space = dataclasses.replace(volume.space, direction=np.eye(3), origin=np.zeros(3))
-    return dataclasses.replace(
-        volume,
+    geometry = dataclasses.replace(image.geometry, direction=np.eye(3), origin=np.zeros(3))
+    return image.replace(
         array=pixels,
-        axes=volume.axes[header.lead :],
+        axes=image.axes[header.lead :],
         header=own,
-        space=space,
+        geometry=geometry,
         channel_names=(),
-        overridden=volume.overridden - {"axes"},
+        overridden=image.overridden - {"axes"},
     )
 
 
-def outputs(volume: Volume, folder: Path) -> list[Path]:
-    files = [folder / name for name in volume.header.names]
-    blank = np.broadcast_to(np.zeros((), volume.dtype), volume.array.shape[volume.header.lead :])
-    registry.module(registry.by_extension(files[0]) or "").outputs(_one(volume, blank, 0), files[0])
+def outputs(image: Image, folder: Path) -> list[Path]:
+    files = [folder / name for name in image.header.names]
+    blank = np.broadcast_to(np.zeros((), image.dtype), image.array.shape[image.header.lead :])
+    registry.writer_of(files[0]).module.outputs(_one(image, blank, 0), files[0])
     return files
 
 
-def write(volume: Volume, folder: Path) -> None:
-    header, space = volume.header, volume.space
-    x, y, z = space.spacing
-    keeps_depth = volume.size("Z") == 1 or math.isclose(z, min(x, y), rel_tol=1e-3)
-    is_new = not header.sources or "spacing" in volume.overridden
-    if is_new and (space.is_placed or not keeps_depth):
+def write(image: Image, folder: Path) -> None:
+    header, geometry = image.header, image.geometry
+    x, y, z = geometry.spacing
+    keeps_depth = image.size("Z") == 1 or math.isclose(z, min(x, y), rel_tol=1e-3)
+    is_new = not header.sources or "spacing" in image.overridden
+    if is_new and (geometry.is_placed or not keeps_depth):
         limits.warn_of_lost_geometry(folder.name)
-    writer = registry.module(registry.by_extension(Path(header.names[0])) or "")
-    for k, pixels in enumerate(pieces.planes(volume.array, volume.array.ndim - header.lead)):
+    writer = registry.writer_of(Path(header.names[0])).module
+    for k, pixels in enumerate(pieces.planes(image.array, image.array.ndim - header.lead)):
         # What the first one drew holds for all.
         with collecting_warnings() if k else contextlib.nullcontext():
-            writer.write(_one(volume, pixels, k), folder / header.names[k])
+            writer.write(_one(image, pixels, k), folder / header.names[k])

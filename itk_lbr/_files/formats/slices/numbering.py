@@ -7,8 +7,8 @@ from collections import defaultdict
 from pathlib import Path
 
 from ...._errors import warn
+from ...._images.axes import UNKNOWN
 from ...choice import chosen
-from ...volume import UNKNOWN
 
 _LETTERS = {"z": "Z", "t": "T", "tp": "T", "time": "T", "c": "C", "ch": "C", "channel": "C"}
 _POSITION = re.compile(r"-?\d+(?:\.\d+)?")

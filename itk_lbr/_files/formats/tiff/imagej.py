@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ...._images import Image
+from ...._images.geometry import Geometry, length_unit, seconds
 from ... import limits
-from ...space import Space, length_unit, seconds
-from ...volume import Volume
 
 _COUNTS = ("ImageJ", "images", "channels", "slices", "frames", "order")
 _PER_PLANE = ("Labels", "LUTs", "Ranges", "mode", "hyperstack")
@@ -49,15 +49,15 @@ def _omits_step(fields: dict[str, Any]) -> bool:
     return is_imagejs_own and "spacing" not in fields and bool(length_unit(fields.get("unit")))
 
 
-def space_of(fields: dict[str, Any], pixel: tuple[float, float]) -> Space:
+def geometry_of(fields: dict[str, Any], pixel: tuple[float, float]) -> Geometry:
     """`pixel` is its size by the resolution tags, whose unit only the description gives."""
     unit = fields.get("unit")
     sizes = [(pixel[0], unit), (pixel[1], fields.get("yunit", unit))]
     step = 1 if _omits_step(fields) else fields.get("spacing")
     sizes.append((step, fields.get("zunit", unit)))  # type: ignore[arg-type]
-    space = Space.from_sizes(sizes, seconds(fields.get("finterval"), fields.get("tunit")))
+    geometry = Geometry.from_sizes(sizes, seconds(fields.get("finterval"), fields.get("tunit")))
     corner = [-float(fields.get(f"{axis}origin", 0)) for axis in "xyz"]  # in pixels
-    return dataclasses.replace(space, origin=np.nan_to_num(space.spacing) * corner + 0.0)
+    return dataclasses.replace(geometry, origin=np.nan_to_num(geometry.spacing) * corner + 0.0)
 
 
 def holds(dtype: np.dtype, axes: str, samples: int) -> bool:
@@ -67,25 +67,27 @@ def holds(dtype: np.dtype, axes: str, samples: int) -> bool:
     )
 
 
-def calibration(space: Space, volume: Volume) -> dict[str, Any]:
-    fields: dict[str, Any] = {"unit": "micron" if space.unit == "um" else space.unit or "pixel"}
-    if "Z" in volume.axes:
-        fields["spacing"] = space.spacing[2]
-    if space.interval and volume.present("T"):
-        fields["finterval"] = space.interval
-    corner = zip("xyz", -space.origin / space.spacing, strict=True)
+def calibration(geometry: Geometry, image: Image) -> dict[str, Any]:
+    fields: dict[str, Any] = {
+        "unit": "micron" if geometry.unit == "um" else geometry.unit or "pixel"
+    }
+    if "Z" in image.axes:
+        fields["spacing"] = geometry.spacing[2]
+    if geometry.interval and image.present("T"):
+        fields["finterval"] = geometry.interval
+    corner = zip("xyz", -geometry.origin / geometry.spacing, strict=True)
     return fields | {f"{axis}origin": float(value) for axis, value in corner if value}
 
 
-def kept(fields: dict[str, Any], volume: Volume, line: Line | None) -> dict[str, Any]:
+def kept(fields: dict[str, Any], image: Image, line: Line | None) -> dict[str, Any]:
     """The counts are the writer's to give, and it takes only ASCII outside the binary fields."""
-    if _omits_step(fields) and volume.size("Z") > 1:
+    if _omits_step(fields) and image.size("Z") > 1:
         fields = fields | {"spacing": 1}
-    dropped = [*_COUNTS, *(_PER_PLANE if "axes" in volume.overridden else ())]
-    if "spacing" in volume.overridden:
+    dropped = [*_COUNTS, *(_PER_PLANE if "axes" in image.overridden else ())]
+    if "spacing" in image.overridden:
         dropped += ("yunit", "zunit", "xorigin", "yorigin", "zorigin")
     fields = {name: value for name, value in fields.items() if name not in dropped}
-    if line and "type" in volume.overridden:  # real values are stored, and so are displayed
+    if line and "type" in image.overridden:  # real values are stored, and so are displayed
         fields = {k: value for k, value in fields.items() if not _VALUE_CALIBRATION.fullmatch(k)}
         for name in {"min", "max", "Ranges"} & set(fields):
             fields[name] = (np.multiply(fields[name], line.slope) + line.intercept).tolist()

@@ -11,9 +11,9 @@ from xml.etree import ElementTree
 import numpy as np
 import tifffile
 
+from ...._images import Image
+from ...._images.geometry import Geometry, seconds
 from ...registry import is_picture
-from ...space import Space, seconds
-from ...volume import Volume
 
 _TYPES = {"float32": "float", "float64": "double", "bool": "bit"} | {
     name: name for bits in (8, 16, 32) for name in (f"int{bits}", f"uint{bits}")
@@ -105,39 +105,39 @@ def _pixels(root: ElementTree.Element) -> ElementTree.Element:
     return root.findall("{*}Image/{*}Pixels")[0]
 
 
-def space_of(root: ElementTree.Element) -> Space:
+def geometry_of(root: ElementTree.Element) -> Geometry:
     fields = _pixels(root)
     sizes = [
         (float(fields.get(name, 0)), fields.get(name + "Unit", "um"))
         for name in ("PhysicalSizeX", "PhysicalSizeY", "PhysicalSizeZ")
     ]
     step = float(fields.get("TimeIncrement", 0))
-    return Space.from_sizes(sizes, seconds(step, fields.get("TimeIncrementUnit")))
+    return Geometry.from_sizes(sizes, seconds(step, fields.get("TimeIncrementUnit")))
 
 
 def holds(dtype: np.dtype) -> bool:
     return dtype.name in _TYPES
 
 
-def calibration(space: Space, volume: Volume) -> dict[str, Any]:
+def calibration(geometry: Geometry, image: Image) -> dict[str, Any]:
     fields: dict[str, Any] = {}
-    if space.unit or space.is_calibrated:
-        for axis, size in zip("XYZ", space.spacing, strict=True):
-            if axis in volume.axes:
+    if geometry.unit or geometry.is_calibrated:
+        for axis, size in zip("XYZ", geometry.spacing, strict=True):
+            if axis in image.axes:
                 fields[f"PhysicalSize{axis}"] = size
-                if space.unit:
-                    fields[f"PhysicalSize{axis}Unit"] = _UNITS.get(space.unit, space.unit)
-    if space.interval and volume.present("T"):
-        fields |= {"TimeIncrement": space.interval, "TimeIncrementUnit": "s"}
+                if geometry.unit:
+                    fields[f"PhysicalSize{axis}Unit"] = _UNITS.get(geometry.unit, geometry.unit)
+    if geometry.interval and image.present("T"):
+        fields |= {"TimeIncrement": geometry.interval, "TimeIncrementUnit": "s"}
     return fields
 
 
-def channels(volume: Volume, samples: int) -> dict[str, Any]:
-    fits = len(volume.channel_names) * samples == volume.size("C")
-    return {"Channel": {"Name": list(volume.channel_names)}} if fits else {}
+def channels(image: Image, samples: int) -> dict[str, Any]:
+    fits = len(image.channel_names) * samples == image.size("C")
+    return {"Channel": {"Name": list(image.channel_names)}} if fits else {}
 
 
-def kept(root: ElementTree.Element, volume: Volume, page_size: int) -> bytes:
+def kept(root: ElementTree.Element, image: Image, page_size: int) -> bytes:
     """For a file that has all the planes itself, in their order."""
     root = copy.deepcopy(root)
     root.set("UUID", uuid.uuid4().urn)
@@ -145,20 +145,20 @@ def kept(root: ElementTree.Element, volume: Volume, page_size: int) -> bytes:
     for element in list(pixels):
         if _name(element) in ("TiffData", "BinData", "MetadataOnly"):
             pixels.remove(element)
-    planes = {"IFD": "0", "PlaneCount": str(math.prod(volume.array.shape) // page_size)}
+    planes = {"IFD": "0", "PlaneCount": str(math.prod(image.array.shape) // page_size)}
     data = ElementTree.Element(pixels.tag.replace("Pixels", "TiffData"), planes)
     pixels.insert(len(pixels.findall("{*}Channel")), data)
     for plane in pixels.findall("{*}Plane"):
         for digest in plane.findall("{*}HashSHA1"):
             plane.remove(digest)
-    for thumbnail in (image := root.findall("{*}Image")[0]).findall("{*}Thumbnail"):
-        image.remove(thumbnail)
-    if "type" in volume.overridden:
-        pixels.set("Type", _TYPES[volume.dtype.name])
+    for thumbnail in (element := root.findall("{*}Image")[0]).findall("{*}Thumbnail"):
+        element.remove(thumbnail)
+    if "type" in image.overridden:
+        pixels.set("Type", _TYPES[image.dtype.name])
         pixels.attrib.pop("SignificantBits", None)
-    if "spacing" in volume.overridden:
+    if "spacing" in image.overridden:
         for plane in pixels.findall("{*}Plane"):
             for name in "PositionZ", "PositionZUnit":
                 plane.attrib.pop(name, None)
-        pixels.attrib |= {k: str(v) for k, v in calibration(volume.space, volume).items()}
+        pixels.attrib |= {k: str(v) for k, v in calibration(image.geometry, image).items()}
     return _text(root)

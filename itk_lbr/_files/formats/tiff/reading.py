@@ -15,10 +15,12 @@ from numpy.typing import NDArray
 from tifffile import EXTRASAMPLE, PHOTOMETRIC, RESUNIT
 
 from ...._errors import warn
-from ... import pieces, registry
+from ...._images import Image
+from ...._images.axes import UNKNOWN
+from ...._images.geometry import Geometry, length_unit
+from ... import pieces
 from ...failures import logged
-from ...space import Space, length_unit
-from ...volume import UNKNOWN, Volume
+from .. import ITK
 from . import imagej, ome, palettes, vendors
 from .header import Header, pixels_of, storage_of, tags_of
 from .series import is_loose_stack, number_of, pictures_in, plane_ndim, whole_block
@@ -138,32 +140,32 @@ def _pixel_size(page: Any) -> tuple[float, float]:
     return x, y
 
 
-def _space_by_tags(page: Any) -> Space:
+def _geometry_by_tags(page: Any) -> Geometry:
     pixel, millimetres = _pixel_size(page), _MILLIMETRES.get(page.resolutionunit)
     if not millimetres or pixel == (1, 1):
-        return Space((1.0, pixel[1] / pixel[0], math.nan), for_print=pixel[0] != pixel[1])
+        return Geometry((1.0, pixel[1] / pixel[0], math.nan), for_print=pixel[0] != pixel[1])
     unit = "um" if pixel[0] * millimetres < 0.01 else "mm"
     scale = millimetres * (1000 if unit == "um" else 1)
-    space = Space.from_sizes([(float(f"{size * scale:.7g}"), unit) for size in pixel])
+    geometry = Geometry.from_sizes([(float(f"{size * scale:.7g}"), unit) for size in pixel])
     for_print = page.resolutionunit == RESUNIT.INCH and round(1 / pixel[0], 1) in _PRINT_RESOLUTIONS
-    return dataclasses.replace(space, for_print=for_print)
+    return dataclasses.replace(geometry, for_print=for_print)
 
 
-def _space(file: Any, page: Any, flavour: str | None, description: Any) -> Space:
+def _geometry(file: Any, page: Any, flavour: str | None, description: Any) -> Geometry:
     if flavour == "ome":
-        space = ome.space_of(description)
-        if space.unit or (space.is_calibrated and not _space_by_tags(page).unit):
-            return space
-    if measured := vendors.space_of(file):
+        geometry = ome.geometry_of(description)
+        if geometry.unit or (geometry.is_calibrated and not _geometry_by_tags(page).unit):
+            return geometry
+    if measured := vendors.geometry_of(file):
         return measured
     fields = description if isinstance(description, dict) else file.imagej_metadata or {}
     if not (isinstance(fields.get("spacing", 1), int | float) and (fields or file.is_imagej)):
-        return _space_by_tags(page)
-    if not length_unit(fields.get("unit")) and (tagged := _space_by_tags(page)).unit:
+        return _geometry_by_tags(page)
+    if not length_unit(fields.get("unit")) and (tagged := _geometry_by_tags(page)).unit:
         if "spacing" not in fields:
-            return dataclasses.replace(tagged, interval=imagej.space_of(fields, (1, 1)).interval)
+            return dataclasses.replace(tagged, interval=imagej.geometry_of(fields, (1, 1)).interval)
         fields = {"unit": tifffile.RESUNIT(page.resolutionunit).name} | fields
-    return imagej.space_of(fields, _pixel_size(page))
+    return imagej.geometry_of(fields, _pixel_size(page))
 
 
 def _end_of(page: Any) -> int:
@@ -203,15 +205,13 @@ def _shown_by(page: Any, header: Header) -> str | None:
     return "orientation tag" if page.tags.valueof("Orientation", 1) in range(2, 9) else None
 
 
-def _looked_up(volume: Volume, table: NDArray) -> Volume:
+def _looked_up(image: Image, table: NDArray) -> Image:
     model, samples, kind = ("rgb", "S", "rgb") if table.ndim > 1 else ("minisblack", "", "vector")
-    header = dataclasses.replace(volume.header, pixels={"photometric": model}, levels=[])
+    header = dataclasses.replace(image.header, pixels={"photometric": model}, levels=[])
     if header.flavour != "plain" or isinstance(header.description, dict):
         header = dataclasses.replace(header, flavour=None)
-    array = pieces.Mapped.of(volume.array, partial(table.take, axis=0))
-    return dataclasses.replace(
-        volume, array=array, axes=volume.axes + samples, header=header, pixel_kind=kind
-    )
+    array = pieces.Mapped.of(image.array, partial(table.take, axis=0))
+    return image.replace(array=array, axes=image.axes + samples, header=header, pixel_kind=kind)
 
 
 def _lacks_thumbnails(path: Path) -> bool:
@@ -221,9 +221,9 @@ def _lacks_thumbnails(path: Path) -> bool:
         return has_tag and not any(page.aspage().is_reduced for page in file.pages[1:2])
 
 
-def read(path: Path, series: str | None) -> Volume:
+def read(path: Path, series: str | None) -> Image:
     if path.suffix.lower() == ".lsm" and _lacks_thumbnails(path):
-        return registry.module("itk_io").read(path, series)
+        return ITK.module.read(path, series)
     with _opened(path) as file:
         pictures = pictures_in(file)
         loose = series is None and is_loose_stack(file, pictures)
@@ -259,10 +259,10 @@ def read(path: Path, series: str | None) -> Volume:
             (EXTRASAMPLE.UNASSALPHA,),
         )
         is_colour = header.pixels["photometric"] == PHOTOMETRIC.RGB and "C" not in axes
-        volume = Volume(
+        image = Image(
             pieces.Mapped.of(array, line.real) if line else array,
             axes,
-            _space(file, page, flavour, description),
+            _geometry(file, page, flavour, description),
             header,
             files,
             {3: "rgb", 4: "rgba" if has_alpha else "vector"}.get(
@@ -274,4 +274,4 @@ def read(path: Path, series: str | None) -> Volume:
             colour_profile=page.tags.valueof("InterColorProfile"),
         )
         table = palettes.table_of(file, page)
-    return volume if table is None else _looked_up(volume, table)
+    return image if table is None else _looked_up(image, table)

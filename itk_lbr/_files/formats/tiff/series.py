@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...._errors import warn
+from ...._errors import Message, Option, warn
 from ...choice import chosen
 
 _MOST_LISTED = 5
@@ -33,10 +33,8 @@ def is_loose_stack(file: Any, pictures: dict[int, Any]) -> bool:
         for s in pictures.values()
     )
     if is_stack and file.is_shaped and len(pictures) < len(file.pages):
-        warn(
-            f"the {len(pictures)} series in {file.filename} are taken as one stack: "
-            "to have one alone, give its number with --series"
-        )
+        taken = f"the {len(pictures)} series in {file.filename} are taken as one stack"
+        warn(Message(f"{taken}: to have one alone, give its number with ", Option("series")))
     return is_stack
 
 
@@ -54,10 +52,9 @@ def number_of(file: Any, pictures: dict[int, Any], wanted: str | None) -> int:
     number = max(own or pictures, key=lambda k: pictures[k].size)
     others = [f"{key} ({text})" for key, text in listing.items() if key != str(number)]
     more = f" and {len(others) - _MOST_LISTED} more" * (len(others) > _MOST_LISTED)
-    warn(
-        f"of {file.filename}, only series {number} ({listing[str(number)]}) is read. Left out, "
-        f"unless chosen with --series: {', '.join(others[:_MOST_LISTED])}{more}"
-    )
+    read = f"of {file.filename}, only series {number} ({listing[str(number)]}) is read"
+    left_out = f": {', '.join(others[:_MOST_LISTED])}{more}"
+    warn(Message(f"{read}. Left out, unless chosen with ", Option("series"), left_out))
     return number
 
 

@@ -3,7 +3,7 @@
 import contextlib
 from typing import Any
 
-from ...space import Size, Space, length_unit
+from ...._images.geometry import Geometry, Size, length_unit
 
 _GATAN_UNITS, _GATAN_SIZES = 65003, 65009  # the tags for x; those for y and z follow
 _ZEISS_WIDTH = 1024  # a Zeiss SEM's unnamed pixel size is that of an image this wide
@@ -43,14 +43,14 @@ def _micro_manager(file: Any) -> list[Size]:
     return [(size, "um"), (size, "um"), (step, "um")]
 
 
-def space_of(file: Any) -> Space | None:
+def geometry_of(file: Any) -> Geometry | None:
     if file.is_lsm:
         sizes = [(1e6 * file.lsm_metadata[f"VoxelSize{axis}"], "um") for axis in "XYZ"]
-        return Space.from_sizes(sizes, file.lsm_metadata.get("TimeIntervall") or None)
+        return Geometry.from_sizes(sizes, file.lsm_metadata.get("TimeIntervall") or None)
     for sizes_in in _fei, _zeiss_sem, _gatan, _olympus, _tvips, _micro_manager:
         with contextlib.suppress(LookupError, TypeError, ValueError):  # it is not this vendor's
             found = sizes_in(file)
             if found[0][0] and length_unit(found[0][1]):
-                space = Space.from_sizes([*found, (None, None)])
-                return space.to("nm") if space.unit == "m" else space
+                geometry = Geometry.from_sizes([*found, (None, None)])
+                return geometry.to("nm") if geometry.unit == "m" else geometry
     return None

@@ -13,9 +13,9 @@ import numpy as np
 import tifffile
 from numpy.typing import NDArray
 
+from ...._images import Image
+from ...._images.geometry import Geometry, converted
 from ... import limits, pieces
-from ...space import Space, converted
-from ...volume import Volume
 from . import imagej, ome
 from .header import Header, without_vendors_scale
 
@@ -39,20 +39,20 @@ class _Layout:
         return 2 + ("planarconfig" in self.pixels or self.pixels["photometric"] == "rgb")
 
 
-def _new_layout(volume: Volume) -> _Layout:
-    roles, channels = volume.present("TZ"), volume.size("C")
-    pixels: dict[str, Any] = {"photometric": "miniswhite" if volume.white_is_zero else "minisblack"}
-    if volume.pixel_kind in ("rgb", "rgba") and channels in (3, 4):
+def _new_layout(image: Image) -> _Layout:
+    roles, channels = image.present("TZ"), image.size("C")
+    pixels: dict[str, Any] = {"photometric": "miniswhite" if image.white_is_zero else "minisblack"}
+    if image.pixel_kind in ("rgb", "rgba") and channels in (3, 4):
         pixels["photometric"] = "rgb"
-    elif not volume.has_alpha:
-        roles += volume.present("CYX")
-        return _Layout(volume.arranged(roles), roles, pixels)
-    pixels |= {"planarconfig": "contig", "extrasamples": ["unassalpha"] * volume.has_alpha or None}
-    return _Layout(volume.arranged(roles + "YXC"), roles + "YXS", pixels)
+    elif not image.has_alpha:
+        roles += image.present("CYX")
+        return _Layout(image.arranged(roles), roles, pixels)
+    pixels |= {"planarconfig": "contig", "extrasamples": ["unassalpha"] * image.has_alpha or None}
+    return _Layout(image.arranged(roles + "YXC"), roles + "YXS", pixels)
 
 
-def _kept_layout(volume: Volume, header: Header) -> _Layout:
-    pixels, array, is_retyped = dict(header.pixels), volume.array, "type" in volume.overridden
+def _kept_layout(image: Image, header: Header) -> _Layout:
+    pixels, array, is_retyped = dict(header.pixels), image.array, "type" in image.overridden
     if header.line and not is_retyped:
         array = header.line.stored(array)
     if is_retyped and pixels.pop("colormap", None) is not None:
@@ -60,13 +60,13 @@ def _kept_layout(volume: Volume, header: Header) -> _Layout:
     if header.lut is not None and array.dtype == np.uint8:
         pixels |= {"photometric": "palette", "colormap": header.lut}
         # tifffile writes no hyperstack with a palette. ImageJ finds the LUT among the tags too.
-        if volume.size("C") > 1 or min(volume.size("T"), volume.size("Z")) > 1:
+        if image.size("C") > 1 or min(image.size("T"), image.size("Z")) > 1:
             pixels = {"photometric": "minisblack"}
-    return _Layout(array, volume.axes, pixels)
+    return _Layout(array, image.axes, pixels)
 
 
-def _kept_tags(volume: Volume, header: Header, layout: _Layout, is_imagej: bool) -> dict[str, Any]:
-    tags = without_vendors_scale(header.tags) if "spacing" in volume.overridden else header.tags
+def _kept_tags(image: Image, header: Header, layout: _Layout, is_imagej: bool) -> dict[str, Any]:
+    tags = without_vendors_scale(header.tags) if "spacing" in image.overridden else header.tags
     if is_imagej and header.lut is not None and "colormap" not in layout.pixels:
         lut = _COLORMAP, "H", header.lut.size, header.lut.ravel(), True
         return tags | {"extratags": [*tags["extratags"], lut]}
@@ -82,74 +82,79 @@ def _can_describe(flavour: str | None, layout: _Layout) -> bool:
         return not is_planar and imagej.holds(dtype, layout.axes, layout.samples)
     if flavour == "ome":
         ending = "YX" if layout.page_ndim == 2 else "(SYX|YXS)"
-        return ome.holds(dtype) and bool(re.fullmatch("[TZC]*" + ending, layout.axes))
+        is_once_each = len(set(layout.axes)) == len(layout.axes)
+        return (
+            ome.holds(dtype) and is_once_each and bool(re.fullmatch("[TZC]*" + ending, layout.axes))
+        )
     return flavour == "plain"
 
 
-def _new_flavour(volume: Volume, layout: _Layout, wants_ome: bool) -> str:
-    has_depth = volume.size("Z") > 1 and volume.space.is_calibrated
-    is_plain = not (has_depth or volume.space.origin.any() or {"T", "C"} & set(layout.axes))
+def _new_flavour(image: Image, layout: _Layout, wants_ome: bool) -> str:
+    has_depth = image.size("Z") > 1 and image.geometry.is_calibrated
+    is_plain = not (has_depth or image.geometry.origin.any() or {"T", "C"} & set(layout.axes))
     choices = ["ome"] if wants_ome else [] if is_plain else ["imagej", "ome"]
     return next((flavour for flavour in choices if _can_describe(flavour, layout)), "plain")
 
 
-def _resolution(space: Space, flavour: str) -> dict[str, Any]:
+def _resolution(geometry: Geometry, flavour: str) -> dict[str, Any]:
     """The tags hold ratios of 32-bit integers."""
-    unit, name = ("inch", "inch") if space.for_print else ("cm", "centimeter")
-    counts = [1 / converted(size, space.unit, unit) for size in space.spacing[:2]]
-    if flavour == "imagej" or not space.unit or max(counts) >= 2**32:
-        counts, name = [1 / size for size in space.spacing[:2]], "none"
+    unit, name = ("inch", "inch") if geometry.for_print else ("cm", "centimeter")
+    counts = [1 / converted(size, geometry.unit, unit) for size in geometry.spacing[:2]]
+    if flavour == "imagej" or not geometry.unit or max(counts) >= 2**32:
+        counts, name = [1 / size for size in geometry.spacing[:2]], "none"
     ratios = [Fraction(n).limit_denominator(max((2**32 - 1) // math.ceil(n), 1)) for n in counts]
     return {"resolution": tuple(r.as_integer_ratio() for r in ratios), "resolutionunit": name}
 
 
-def _new_description(volume: Volume, layout: _Layout, flavour: str, name: str) -> dict[str, Any]:
-    space = volume.space.to("nm") if volume.space.unit in ("angstrom", "pm") else volume.space
-    if space.is_turned or (space.is_placed and flavour == "ome"):
+def _new_description(image: Image, layout: _Layout, flavour: str, name: str) -> dict[str, Any]:
+    geometry = (
+        image.geometry.to("nm") if image.geometry.unit in ("angstrom", "pm") else image.geometry
+    )
+    if geometry.is_turned or (geometry.is_placed and flavour == "ome"):
         limits.warn_of_lost_geometry(name)
-    options, fields = _resolution(space, flavour), {}
+    options, fields = _resolution(geometry, flavour), {}
     if flavour == "ome":
-        fields = {} if space.for_print else ome.calibration(space, volume)
-        fields |= ome.channels(volume, layout.samples)
+        fields = {} if geometry.for_print else ome.calibration(geometry, image)
+        fields |= ome.channels(image, layout.samples)
     elif flavour == "imagej":
-        fields = imagej.calibration(space, volume)
-    elif (volume.size("Z") > 1 and space.is_calibrated) or space.origin.any():
-        fields, options = imagej.calibration(space, volume), _resolution(space, "imagej")
-    elif options["resolutionunit"] == "none" and space.unit:
-        fields = {"unit": space.unit}
+        fields = imagej.calibration(geometry, image)
+    elif (image.size("Z") > 1 and geometry.is_calibrated) or geometry.origin.any():
+        fields, options = imagej.calibration(geometry, image), _resolution(geometry, "imagej")
+    elif options["resolutionunit"] == "none" and geometry.unit:
+        fields = {"unit": geometry.unit}
     return options | {"metadata": fields | {"axes": layout.axes}}
 
 
-def _kept_description(volume: Volume, header: Header, layout: _Layout) -> dict[str, Any]:
-    description, respaced = header.description, "spacing" in volume.overridden
-    options = _resolution(volume.space, header.flavour or "") if respaced else {}
+def _kept_description(image: Image, header: Header, layout: _Layout) -> dict[str, Any]:
+    description, respaced = header.description, "spacing" in image.overridden
+    options = _resolution(image.geometry, header.flavour or "") if respaced else {}
     if header.flavour == "ome":
         page_size = math.prod(layout.array.shape[-layout.page_ndim :])
-        return options | {"description": ome.kept(description, volume, page_size), "metadata": None}
+        return options | {"description": ome.kept(description, image, page_size), "metadata": None}
     if header.flavour == "imagej":
-        fields = imagej.kept(description, volume, header.line) | {"axes": layout.axes}
+        fields = imagej.kept(description, image, header.line) | {"axes": layout.axes}
         return options | {
-            "metadata": fields | (imagej.calibration(volume.space, volume) if respaced else {})
+            "metadata": fields | (imagej.calibration(image.geometry, image) if respaced else {})
         }
-    if isinstance(description, dict) or "axes" in volume.overridden:
+    if isinstance(description, dict) or "axes" in image.overridden:
         fields = description if isinstance(description, dict) else {}
         fields = {
             name: value for name, value in fields.items() if name not in ("shape", "truncated")
         }
-        return {"metadata": fields | ({"axes": layout.axes} if "axes" in volume.overridden else {})}
+        return {"metadata": fields | ({"axes": layout.axes} if "axes" in image.overridden else {})}
     return {"description": description.encode(), "metadata": None}
 
 
-def _keeps_description(volume: Volume, header: Header, layout: _Layout, wants_ome: bool) -> bool:
+def _keeps_description(image: Image, header: Header, layout: _Layout, wants_ome: bool) -> bool:
     if header.flavour == "ome":
-        return "axes" not in volume.overridden and ome.holds(volume.dtype)
-    lacks_spacing = header.flavour == "plain" and "spacing" in volume.overridden
+        return "axes" not in image.overridden and ome.holds(image.dtype)
+    lacks_spacing = header.flavour == "plain" and "spacing" in image.overridden
     return not (wants_ome or lacks_spacing) and _can_describe(header.flavour, layout)
 
 
-def _storage(volume: Volume, header: Header) -> dict[str, Any]:
+def _storage(image: Image, header: Header) -> dict[str, Any]:
     options = dict(header.storage)
-    if "type" in volume.overridden and options.get("compression", "zlib") not in _ANY_TYPE:
+    if "type" in image.overridden and options.get("compression", "zlib") not in _ANY_TYPE:
         options = {"compression": "zlib", "tile": options.get("tile")}
     return options
 
@@ -179,26 +184,26 @@ def _segments(layout: _Layout, shape: tuple[int, ...], tile: Any) -> Iterator[ND
                 yield plane[y : y + tile[0], x : x + tile[1]]
 
 
-def outputs(volume: Volume, path: Path) -> list[Path]:
+def outputs(image: Image, path: Path) -> list[Path]:
     return [path]
 
 
-def write(volume: Volume, path: Path) -> None:
-    header = volume.header if isinstance(volume.header, Header) else None
-    wants_ome = bool(volume.channel_names) or ".ome" in map(str.lower, path.suffixes)
-    layout = _kept_layout(volume, header) if header else _new_layout(volume)
-    if header and _keeps_description(volume, header, layout, wants_ome):
-        flavour, options = header.flavour, _kept_description(volume, header, layout)
+def write(image: Image, path: Path) -> None:
+    header = image.header if isinstance(image.header, Header) else None
+    wants_ome = bool(image.channel_names) or ".ome" in map(str.lower, path.suffixes)
+    layout = _kept_layout(image, header) if header else _new_layout(image)
+    if header and _keeps_description(image, header, layout, wants_ome):
+        flavour, options = header.flavour, _kept_description(image, header, layout)
     else:
         fits = any(_can_describe(flavour, layout) for flavour in ("imagej", "ome"))
         if not fits or (header and header.line):  # a new description has no calibration
-            layout = _new_layout(volume)
-        flavour = _new_flavour(volume, layout, wants_ome)
-        options = _new_description(volume, layout, flavour, path.name)
+            layout = _new_layout(image)
+        flavour = _new_flavour(image, layout, wants_ome)
+        options = _new_description(image, layout, flavour, path.name)
 
     array, is_imagej = layout.array, flavour == "imagej"
-    shared = layout.pixels | (_storage(volume, header) if header else {})
-    levels = header.levels if header and array is volume.array and not is_imagej else []
+    shared = layout.pixels | (_storage(image, header) if header else {})
+    levels = header.levels if header and array is image.array and not is_imagej else []
     is_large = array.nbytes * (1.4 if levels else 1) > _CLASSIC_BYTES
     # ImageJ reads no BigTIFF. Its own way with a large stack is one directory for all planes.
     is_bare = not (shared.get("compression") or shared.get("tile"))
@@ -207,8 +212,8 @@ def write(volume: Volume, path: Path) -> None:
     )
     file = dict(header.file) if header else {}
     file["bigtiff"] = not options["truncate"] and (is_large or file.get("bigtiff", False))
-    tags = _kept_tags(volume, header, layout, is_imagej) if header else {}
-    options = tags | options | {"iccprofile": volume.colour_profile}
+    tags = _kept_tags(image, header, layout, is_imagej) if header else {}
+    options = tags | options | {"iccprofile": image.colour_profile}
     is_shaped = flavour == "plain" and options["metadata"] is not None
     writes_xml = flavour == "ome" and "description" not in options
     with tifffile.TiffWriter(path, imagej=is_imagej, ome=writes_xml, **file) as writer:

@@ -12,16 +12,16 @@ import numpy as np
 import zarr
 
 from ...._errors import warn
+from ...._images import Image
+from ...._images.axes import letter_of
 from ...choice import chosen
 from ...pieces import refuse_absurd_size
 from ...registry import ZARR_METADATA, holds_zarr
-from ...volume import UNKNOWN, Volume
 from . import ngff
 
 _READ_SIZE = 2**24  # small chunks are read and written several at a time
 _NEW_CHUNK = 128
 _ROUND_OFF = 1e-3  # of a pixel: transformations are stored with few digits
-_NAMES = {"time": "T", "channel": "C"} | {name: name.upper() for name in "tczyx"}
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def _image_in(path: Path, group: Any, series: str | None) -> _Ome:
     return _Ome(group[name], path / name, path if len(images) == 1 else None)
 
 
-def read(path: Path, series: str | None) -> Volume:
+def read(path: Path, series: str | None) -> Image:
     if not holds_zarr(path):
         raise ValueError("it is not a Zarr store, or is an unfinished one")
     node = zarr.open(str(path), mode="r")
@@ -67,14 +67,14 @@ def read(path: Path, series: str | None) -> Volume:
         names = getattr(node.metadata, "dimension_names", None) or node.attrs.get(
             "_ARRAY_DIMENSIONS"
         )
-        axes = "".join(_NAMES.get(str(name).lower(), UNKNOWN) for name in names or [""] * node.ndim)
-        return Volume(_lazy(node), axes, header=_Plain(node))
-    image = _image_in(path, node, series)
-    attributes = image.group.attrs.asdict()
-    array, axes = _lazy(image.group[ngff.levels(attributes)[0]]), ngff.letters(attributes)
+        axes = "".join(map(letter_of, names or [""] * node.ndim))
+        return Image(_lazy(node), axes, header=_Plain(node))
+    ome = _image_in(path, node, series)
+    attributes = ome.group.attrs.asdict()
+    array, axes = _lazy(ome.group[ngff.levels(attributes)[0]]), ngff.letters(attributes)
     if len(axes) != array.ndim:
         raise ValueError(f"its axes {axes} do not fit its shape {array.shape}")
-    return Volume(array, axes, ngff.space_of(attributes), image)
+    return Image(array, axes, ngff.geometry_of(attributes), ome)
 
 
 @contextlib.contextmanager
@@ -116,7 +116,7 @@ def _shrunk(above: Any, shape: tuple[int, ...], sampling: Iterable[tuple[float, 
     return (level if above.dtype.kind == "f" else da.rint(level)).astype(above.dtype)
 
 
-def _like(source: Any, volume: Volume, folder: Path) -> Any:
+def _like(source: Any, image: Image, folder: Path) -> Any:
     """An empty array with the same shape, chunks, shards, codecs, names and attributes."""
     metadata = source.metadata
     options = {"compressors": source.compressors or None, "attributes": source.attrs.asdict()}
@@ -126,8 +126,8 @@ def _like(source: Any, volume: Volume, folder: Path) -> Any:
     else:
         options |= {"chunk_key_encoding": metadata.chunk_key_encoding, "shards": source.shards}
         options["dimension_names"] = metadata.dimension_names
-    if "type" in volume.overridden:
-        options["dtype"] = volume.dtype
+    if "type" in image.overridden:
+        options["dtype"] = image.dtype
     else:
         options |= {"dtype": source.dtype, "fill_value": source.fill_value}
         options |= {"filters": source.filters or None, "serializer": source.serializer or "auto"}
@@ -161,44 +161,44 @@ def _respace(group: Any, ratios: dict[str, float]) -> None:
         _respace(child, ratios)
 
 
-def _write_kept(volume: Volume, source: _Ome, store: Path) -> None:
+def _write_kept(image: Image, source: _Ome, store: Path) -> None:
     folder = store
-    if source.root and not volume.overridden:  # its XML describes the pixels
+    if source.root and not image.overridden:  # its XML describes the pixels
         _copy_root(source.root, store)
         folder = store / source.folder.name
-    attributes = ngff.kept(source.group.attrs.asdict(), volume)
+    attributes = ngff.kept(source.group.attrs.asdict(), image)
     version, names = source.group.metadata.zarr_format, ngff.levels(attributes)
     group = zarr.create_group(str(folder), zarr_format=version, attributes=attributes)
     for parent in {parent for name in names for parent in Path(name).parents[:-1]}:
         group.require_group(parent.as_posix())
-    targets = [_like(source.group[name], volume, folder / name) for name in names]
+    targets = [_like(source.group[name], image, folder / name) for name in names]
     if (source.folder / "labels").is_dir():
         stale = shutil.ignore_patterns(".zmetadata")
         shutil.copytree(source.folder / "labels", folder / "labels", ignore=stale)
-    if "spacing" in volume.overridden:
-        ratios = np.divide(volume.space.spacing, ngff.space_of(attributes).spacing)
+    if "spacing" in image.overridden:
+        ratios = np.divide(image.geometry.spacing, ngff.geometry_of(attributes).spacing)
         _respace(group, dict(zip("XYZ", ratios, strict=True)))
     shapes = _shapes(source.group)
     with _metadata_hidden(store):
-        _fill(targets[0], volume.array)
+        _fill(targets[0], image.array)
         for k in range(1, len(targets)):
             sampling = ngff.sampling(attributes, shapes, k)
             _fill(targets[k], _shrunk(targets[k - 1], shapes[k], sampling))
 
 
-def _write_new(volume: Volume, store: Path) -> None:
-    if volume.space.is_turned:
+def _write_new(image: Image, store: Path) -> None:
+    if image.geometry.is_turned:
         warn("OME-Zarr does not keep the image's direction")
-    if isinstance(volume.header, _Ome) and (volume.header.folder / "labels").is_dir():
+    if isinstance(image.header, _Ome) and (image.header.folder / "labels").is_dir():
         warn("the input's labels are left out, since they have its axes")
-    roles = volume.present("TCZYX")
-    array, group = volume.arranged(roles), zarr.create_group(str(store), zarr_format=2)
-    group.attrs.update(ngff.new(volume, roles))
-    chunks = [min(volume.size(role), _NEW_CHUNK) if role in "ZYX" else 1 for role in roles]
+    roles = image.present("TCZYX")
+    array, group = image.arranged(roles), zarr.create_group(str(store), zarr_format=2)
+    group.attrs.update(ngff.new(image, roles))
+    chunks = [min(image.size(role), _NEW_CHUNK) if role in "ZYX" else 1 for role in roles]
     target = group.create_array(
         "0",
         shape=array.shape,
-        dtype=volume.dtype,
+        dtype=image.dtype,
         chunks=chunks,
         chunk_key_encoding={"name": "v2", "separator": "/"},
     )
@@ -206,18 +206,18 @@ def _write_new(volume: Volume, store: Path) -> None:
         _fill(target, array)
 
 
-def outputs(volume: Volume, path: Path) -> list[Path]:
+def outputs(image: Image, path: Path) -> list[Path]:
     return [path]
 
 
-def write(volume: Volume, path: Path) -> None:
+def write(image: Image, path: Path) -> None:
     """A plain array stays one, unless the name says .ome.zarr. All else becomes OME-Zarr."""
-    header = volume.header
+    header = image.header
     if isinstance(header, _Plain) and not path.name.lower().endswith(".ome.zarr"):
-        target = _like(header.array, volume, path)
+        target = _like(header.array, image, path)
         with _metadata_hidden(path):
-            _fill(target, volume.array)
-    elif isinstance(header, _Ome) and "axes" not in volume.overridden:
-        _write_kept(volume, header, path)
+            _fill(target, image.array)
+    elif isinstance(header, _Ome) and "axes" not in image.overridden:
+        _write_kept(image, header, path)
     else:
-        _write_new(volume, path)
+        _write_new(image, path)

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...space import Space, converted, long_name, seconds
-from ...volume import Volume
+from ...._images import Image
+from ...._images.geometry import Geometry, converted, long_name, seconds
 
 Attributes = dict[str, Any]
 
@@ -63,15 +63,15 @@ def placement(attributes: Attributes, level: int) -> tuple[NDArray, NDArray]:
     return scale, shift
 
 
-def space_of(attributes: Attributes) -> Space:
+def geometry_of(attributes: Attributes) -> Geometry:
     scale, shift = placement(attributes, 0)
     axes, units = letters(attributes), [axis.get("unit") for axis in _axes(attributes)]
     spatial, time = [axes.index(letter) for letter in "XYZ" if letter in axes], axes.find("T")
     interval = seconds(scale[time], units[time]) if time >= 0 and units[time] else None
-    space = Space.from_sizes([(scale[k], units[k]) for k in spatial], interval)
-    origin = [converted(shift[k], units[k], space.unit) for k in spatial]
+    geometry = Geometry.from_sizes([(scale[k], units[k]) for k in spatial], interval)
+    origin = [converted(shift[k], units[k], geometry.unit) for k in spatial]
     direction = np.diag([*(-1.0 if scale[k] < 0 else 1.0 for k in spatial), 1.0][:3])
-    return dataclasses.replace(space, origin=np.array([*origin, 0.0][:3]), direction=direction)
+    return dataclasses.replace(geometry, origin=np.array([*origin, 0.0][:3]), direction=direction)
 
 
 def _state_steps(attributes: Attributes, shapes: list[tuple[int, ...]]) -> None:
@@ -106,33 +106,35 @@ def respaced(
     return attributes
 
 
-def kept(attributes: Attributes, volume: Volume) -> Attributes:
+def kept(attributes: Attributes, image: Image) -> Attributes:
     attributes = copy.deepcopy(attributes)
     del inner(attributes)["multiscales"][1:]  # only the first is filtered
     if len(levels(attributes)) > 1:
         for name in "type", "metadata":  # how the lower levels were made
             _multiscale(attributes).pop(name, None)
-    if "type" in volume.overridden and volume.dtype.kind != "f":
-        bounds = np.iinfo(volume.dtype)
+    if "type" in image.overridden and image.dtype.kind != "f":
+        bounds = np.iinfo(image.dtype)
         for channel in inner(attributes).get("omero", {}).get("channels", []):
             for name, value in channel.get("window", {}).items():
                 channel["window"][name] = min(max(value, bounds.min), bounds.max)
     return attributes
 
 
-def new(volume: Volume, roles: str) -> Attributes:
+def new(image: Image, roles: str) -> Attributes:
     """Version 0.4, which every reader knows, with one level."""
-    space, axes, scale, shift = volume.space, [], [], []
+    geometry, axes, scale, shift = image.geometry, [], [], []
     for role in roles:
         k = "XYZ".find(role)
         axis = {"name": role.lower(), "type": {"T": "time", "C": "channel"}.get(role, "space")}
-        if k >= 0 and space.unit:
-            axis["unit"] = long_name(space.unit)
-        if role == "T" and space.interval:
+        if k >= 0 and geometry.unit:
+            axis["unit"] = long_name(geometry.unit)
+        if role == "T" and geometry.interval:
             axis["unit"] = "second"
         axes.append(axis)
-        scale.append(float(space.spacing[k] if k >= 0 else (role == "T" and space.interval) or 1))
-        shift.append(float(space.origin[k]) if k >= 0 else 0.0)
+        scale.append(
+            float(geometry.spacing[k] if k >= 0 else (role == "T" and geometry.interval) or 1)
+        )
+        shift.append(float(geometry.origin[k]) if k >= 0 else 0.0)
     steps = [{"type": "scale", "scale": scale}, {"type": "translation", "translation": shift}]
     datasets = [{"path": "0", "coordinateTransformations": steps}]
     return {

@@ -8,8 +8,8 @@ from typing import Any
 import dask
 from dask.utils import parse_bytes
 
-from .. import _memory
-from .._numerics.threads import default_threads
+from ... import _memory
+from ..._numerics.threads import default_threads
 from .store import Cuts
 
 BLOCK_MEMORY = "itk-lbr.block-memory"  # the key in Dask's configuration

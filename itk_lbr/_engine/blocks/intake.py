@@ -11,14 +11,13 @@ import dask.array as da
 import numpy as np
 from numpy.typing import NDArray
 
-from .._images import levels, tensor_fields
-from .._images.base import Entries
-from .._images.fill_values import without_huge_fill
-from .._images.layout import Layout
-from .._images.levels import Levels
-from .._numerics.domain import Domain, Field, Part
-from .._numerics.grid import Grid
-from .._numerics.threads import Pool
+from ..._images import levels, tensor_fields
+from ..._images.layout import Layout
+from ..._images.levels import Levels
+from ..._images.tensor_fields import Entries
+from ..._numerics.domain import Domain, Field, Part
+from ..._numerics.grid import Grid
+from ..._numerics.threads import Pool
 from .block import State
 from .scheduling import compute
 from .store import Cuts, Region, Scratch, Store, regions, shape_of
@@ -69,16 +68,12 @@ def take_in_image(
     inside = Store.create(scratch, 1, np.dtype(np.int8), cuts)
     masks: Iterable[Any] = itertools.repeat(None)
     if mask is not None:
-        masks = mask.rechunk(pixels.chunks[1:]).to_delayed().flat
+        masks = lazy(mask).rechunk(pixels.chunks[1:]).to_delayed().flat
     parts = compute(
         (partial(_store_pixels, grid, (u, inside), place), chunk, kept)
         for place, chunk, kept in zip(regions(cuts), pixels.to_delayed().flat, masks, strict=False)
     )
     span, count = Levels.spanning([p[0] for p in parts]), sum(p[1] for p in parts)
-    if (narrower := without_huge_fill(pixels, mask, span)) is not None:
-        u.delete()
-        inside.delete()
-        return take_in_image(scratch, grid, pixels, narrower, threads)
     if count == grid.size:
         inside.delete()
     return State(grid, u, inside if count < grid.size else None, span, False, threads), count
@@ -125,14 +120,14 @@ class _GivenTensors:
 
 
 def take_in_tensors(
-    scratch: Scratch, domain: Domain, layout: Layout, entries: Entries, to_image_axes: NDArray
+    scratch: Scratch, domain: Domain, layout: Layout, entries: Entries, to_grid: NDArray
 ) -> tuple[Field, float]:
     """The tensors, checked and turned to the grid, and what their values are multiplied by."""
-    planes = layout.view(da.stack([lazy(entry) for entry in entries.values()]))
+    planes = da.stack([lazy(entry) for entry in entries.values()])
     store, halo = take_in_planes(scratch, planes), (0,) * domain.grid.ndim
     given = _GivenTensors(store, list(entries), layout)
     largest = max(domain.each(halo, given.largest))
-    convert = partial(given.convert, layout.selection() @ to_image_axes, largest)
+    convert = partial(given.convert, to_grid, largest)
     field, _ = domain.fill(domain.grid.tensor_size, halo, convert)
     store.delete()
     return field, levels.power_of_two_above(largest)

@@ -9,8 +9,8 @@ import dask.array as da
 import numpy as np
 from numpy.typing import NDArray
 
-from .._images import levels, tensor_fields
-from .._numerics.workspace import Tensors
+from ..._images import levels, tensor_fields
+from ..._numerics.workspace import Tensors
 from .block import Block, State, visit
 from .store import Store
 
@@ -34,10 +34,9 @@ def _tensors_out(
 ) -> NDArray:
     info = block_info[None]
     out = np.empty(info["chunk-shape"], dtype)
-    entries = {(i, j): out[i, j] for i in range(len(out)) for j in range(len(out))}
 
     def write(block: Block) -> None:
-        tensor_fields.write_tensors(block.work, Tensors(block.load(store), unit), matrix, entries)
+        tensor_fields.write_tensors(block.work, Tensors(block.load(store), unit), matrix, out)
 
     _visit_chunk(state, info, write)
     return out
@@ -55,7 +54,6 @@ def _lazily(read: Callable, given: list[Any], chunks: Any, dtype: np.dtype, name
 
 
 def pixels(state: State, original: Any, clip: bool, dtype: np.dtype) -> Any:
-    levels.warn_of_saturation(state.levels, original.dtype, dtype)
     passes_through = state.inside or state.u.planes < len(original)
     passes_through = passes_through or levels.has_more_digits(original.dtype)
     read = partial(_pixels_out, state, clip, dtype)
@@ -65,7 +63,8 @@ def pixels(state: State, original: Any, clip: bool, dtype: np.dtype) -> Any:
 def tensors(
     state: State, field: tuple[Store, float], matrix: NDArray, chunks: Any, dtype: np.dtype
 ) -> Any:
-    """matrix T matrixᵀ, as (d, d, *shape)."""
+    """Return matrix T matrixᵀ, with its entries as channels."""
     state.u.delete()
-    read, d = partial(_tensors_out, state, *field, matrix, dtype), len(matrix)
-    return _lazily(read, [], ((d,), (d,), *chunks), dtype, field[0].name)
+    return _lazily(
+        partial(_tensors_out, state, *field, matrix, dtype), [], chunks, dtype, field[0].name
+    )

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._numerics.domain import Domain, Field, Halo, Part, Progress, Result
-from .._numerics.grid import Grid
-from .._numerics.workspace import Monitor
+from ..._numerics.domain import Domain, Field, Halo, Part, Progress, Result
+from ..._numerics.grid import Grid
+from ..._numerics.workspace import Monitor
 from .block import Block, State, visit
 from .scheduling import compute
 from .store import Cuts, Store, regions

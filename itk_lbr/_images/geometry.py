@@ -4,11 +4,10 @@ import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-
-from .._images.base import Geometry
 
 Size = tuple[float | None, str | None]  # a number and its unit, as a header spells it
 
@@ -64,7 +63,7 @@ def seconds(time: float | None, unit: str | None) -> float | None:
 
 
 @dataclass(frozen=True)
-class Space:
+class Geometry:
     """Vectors are in the order x, y, z, and positions in the frame of DICOM and ITK (LPS)."""
 
     spacing: tuple[float, ...] = (1.0, 1.0, math.nan)  # NaN where the file gives none
@@ -75,7 +74,7 @@ class Space:
     for_print: bool = False  # the spacing is a picture's dots per inch, not the specimen's size
 
     @classmethod
-    def from_sizes(cls, sizes: Sequence[Size], interval: float | None = None) -> "Space":
+    def from_sizes(cls, sizes: Sequence[Size], interval: float | None = None) -> "Geometry":
         """From a pixel's size along x, y and maybe z, each in its own unit. x's is kept."""
         unit = length_unit(sizes[0][1])
         x, y, z = (
@@ -87,7 +86,9 @@ class Space:
         return cls((x, x if math.isnan(y) else y, z), unit=unit, interval=interval)
 
     @classmethod
-    def from_affine(cls, affine: NDArray, unit: str | None, steps: ArrayLike = np.nan) -> "Space":
+    def from_affine(
+        cls, affine: NDArray, unit: str | None, steps: ArrayLike = np.nan
+    ) -> "Geometry":
         """`steps` are the spacings if the header has them too: they are free of its round-off."""
         if not np.isfinite(affine).all():
             raise ValueError("its position or orientation is not a number")
@@ -96,6 +97,28 @@ class Space:
         lengths = np.where(np.isclose(lengths, steps, rtol=1e-5, atol=0), steps, lengths)
         sizes = cls.from_sizes([(length, unit) for length in lengths])
         return dataclasses.replace(sizes, direction=direction, origin=affine[:3, 3].copy())
+
+    @classmethod
+    def from_itk(
+        cls, spacing: Sequence[float], origin: Sequence[float], direction: Any
+    ) -> "Geometry":
+        """Take ITK's description, in any dimension. Its unit is mm, and its fourth axis is time."""
+        d, matrix = len(spacing), np.eye(max(len(spacing), 3))
+        matrix[:d, :d] = np.reshape(direction, (d, d))
+        steps, corner = tuple(map(float, [*spacing, 1][:3])), np.array([*origin, 0.0][:3])
+        return cls(steps, matrix[:3, :3], corner, "mm", spacing[3] if d > 3 else None)
+
+    def to_itk(self, d: int) -> tuple[list[float], list[float], NDArray]:
+        """Return ITK's spacing, origin and direction in `d` dimensions."""
+        own = self.to("mm")
+        spacing = [*map(float, own.spacing), own.interval or 1.0]
+        return spacing[:d], [*own.origin.tolist(), 0.0][:d], own.direction_in(d)
+
+    def direction_in(self, d: int) -> NDArray:
+        """Return the direction as a `d` by `d` matrix. Axes beyond the third are not turned."""
+        matrix = np.eye(max(d, 3))
+        matrix[:3, :3] = self.direction
+        return matrix[:d, :d].copy()
 
     @property
     def affine(self) -> NDArray:
@@ -121,15 +144,18 @@ class Space:
         """Whether two coordinates are enough for a 2D image."""
         return not (self.origin[2] or np.abs(self.direction[2, :2]).max() > 1e-6)
 
-    def to(self, unit: str | None) -> "Space":
+    def to(self, unit: str | None) -> "Geometry":
         if not (self.unit and unit):
             return self
         factor = converted(1.0, self.unit, unit)
         spacing = tuple(h * factor for h in self.spacing)
         return dataclasses.replace(self, spacing=spacing, origin=self.origin * factor, unit=unit)
 
-    def geometry(self, ndim: int, unit: str | None = "mm") -> Geometry:
-        space = self.to(unit)
-        return Geometry.from_itk_order(
-            space.spacing[:ndim], space.direction[:ndim, :ndim], space.origin[:ndim]
+    def matches(self, other: "Geometry", d: int) -> bool:
+        """Say whether the first `d` axes lie alike, to the precision of float32 headers."""
+        other, near = other.to(self.unit), 0.05 * min(self.spacing[:d])
+        return bool(
+            np.allclose(self.spacing[:d], other.spacing[:d], rtol=1e-3, atol=0)
+            and np.allclose(self.direction_in(d), other.direction_in(d), rtol=0, atol=1e-3)
+            and np.allclose(self.origin[:d], other.origin[:d], rtol=1e-6, atol=near)
         )

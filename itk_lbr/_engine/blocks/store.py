@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._numerics.threads import Pool
+from ..._numerics.threads import Pool
 
 Region = tuple[slice, ...]
 Cuts = tuple[tuple[int, ...], ...]  # for each axis, where its blocks begin, and then its length

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._images import levels
-from .._images.levels import Levels
-from .._numerics.domain import Field, Part, Rule
-from .._numerics.grid import Grid
-from .._numerics.stencils import Stencils
-from .._numerics.threads import Pool
-from .._numerics.workspace import Workspace
+from ..._images import levels
+from ..._images.levels import Levels
+from ..._numerics.domain import Field, Part, Rule
+from ..._numerics.grid import Grid
+from ..._numerics.stencils import Stencils
+from ..._numerics.threads import Pool
+from ..._numerics.workspace import Workspace
 from .store import Region, Store, shape_of, within
 
 

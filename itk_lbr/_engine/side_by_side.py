@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import TypeVar
 
-from . import _memory
-from ._errors import collecting_warnings, warn
-from ._numerics.threads import Pool
-from ._numerics.workspace import Monitor
+from .. import _memory
+from .._errors import Message, collecting_warnings, warn
+from .._numerics.threads import Pool
+from .._numerics.workspace import Monitor
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -52,7 +52,7 @@ def side_by_side(
         while threading.get_ident() == caller and replayed in finished:
             replayed += 1
             for warning in finished[replayed - 1]:
-                warn(str(warning), type(warning))
+                warn(Message.of(warning), type(warning))
 
     own = dataclasses.replace(
         monitor, progress=report, aborted=lambda: bool(failures) or monitor.aborted()

@@ -1,0 +1,127 @@
+"""A run in memory: each frame into a workspace, and out of it straight into the result."""
+
+import dataclasses
+import threading
+from functools import cache, cached_property, partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _memory
+from .._images import Image, levels, library_of, tensor_fields
+from .._images.layout import Layout
+from .._images.levels import Levels
+from .._images.record import Finish
+from .._methods.base import Method
+from .._numerics.domain import InMemory
+from .._numerics.threads import Pool, default_threads
+from .._numerics.workspace import Monitor, Tensors, Workspace
+from .job import Job
+from .runner import Runner
+from .series import Frame, Index
+from .side_by_side import how_many
+
+
+def _blank(result: Image, method: Method) -> tuple[NDArray, Finish]:
+    """Return room for a result as (*series_shape, channels, *frame_shape), and its `Finish`."""
+    array, finish = result.adapter.blank(result, method)
+    frames = result.as_frames(array)
+
+    def finish_copy() -> Any:
+        array[...] = result.from_frames(frames)
+        return finish()
+
+    return frames, finish if np.may_share_memory(frames, array) else finish_copy
+
+
+def _last_tensors(
+    method: Method, work: Workspace, result: Image, layout: Layout, threads: int | None
+) -> Any:
+    with Pool(threads) as pool:
+        work = dataclasses.replace(work, pool=pool)
+        tensors = Tensors(method.diffusion_tensors(work))
+        out, finish = _blank(result, method)
+        matrix = result.direction @ layout.selection().T
+        tensor_fields.write_tensors(work, tensors, matrix, layout.view(out))
+        return finish()
+
+
+class MemoryRunner(Runner):
+    def __init__(self, job: Job, in_turn: bool, keep_last_tensors: bool) -> None:
+        """Unless they must go `in_turn`, small frames are filtered at once, each on a pool."""
+        super().__init__(job)
+        series, image = job.series, job.series.image
+        others = series.mask, series.repeat, *(series.tensors or {}).values()
+        if "dask" in map(library_of, others):
+            raise TypeError("a Dask array is taken only along with a Dask image; compute it first")
+        self._keeps_last = keep_last_tensors and not image.series_shape
+        _memory.require(self._bytes_needed(), image.series_shape + image.frame_shape)
+        threads, values = job.threads or default_threads(), job.grid.size * series.channels
+        self.at_once = 1 if in_turn else how_many(values, len(series.indices), threads)
+        self._pools = [Pool(threads // self.at_once) for _ in range(self.at_once)]
+        self._free_pools, self._local = self._pools.copy(), threading.local()
+        if self.at_once > 1 and job.method.makes_image:
+            _ = self._result  # or each thread would make its own
+
+    def __exit__(self, *failure: Any) -> None:
+        for pool in self._pools:
+            pool.__exit__(*failure)
+
+    def _bytes_needed(self) -> int:
+        job, series = self.job, self.job.series
+        # A repeat takes the mean, the difference, and its working copy.
+        copies = 3 * (series.repeat is not None) + self._keeps_last
+        per_pixel = job.bytes_per_pixel + copies * series.channels * job.grid.dtype.itemsize
+        # A single frame's result takes the room that the method has given back.
+        has_own_room = len(series.indices) > 1 and job.method.makes_image
+        return job.grid.size * per_pixel + has_own_room * job.result.array.nbytes
+
+    @cached_property
+    def _result(self) -> tuple[NDArray, Finish]:
+        return _blank(self.job.result, self.job.method)
+
+    def _load(self, pixels: NDArray, mask: Any, monitor: Monitor) -> tuple[InMemory, Levels]:
+        if not hasattr(self._local, "pool"):
+            self._local.pool = self._free_pools.pop()
+            self._local.pool.aborted = monitor.aborted
+        grid, pool = self.job.grid, self._local.pool
+        planes, inside, span = levels.read(grid, pool, pixels, mask)
+        work = levels.normalise(grid, pool, planes, inside, span)
+        work.monitor, work.wants_snapshot = monitor, self._keeps_last
+        return InMemory(work), span
+
+    def _load_others(self, domain: InMemory, frame: Frame, to_grid: Any) -> None:
+        work, name = domain.image(), self.job.layout.pixel_name
+        if frame.tensors:
+            largest = tensor_fields.largest_entry(work, frame.tensors, name)
+            work.tensors = tensor_fields.read_tensors(work, frame.tensors, to_grid, largest, name)
+        if frame.difference is not None:
+            domain.difference = work.difference = work.grid.planes(len(work.u))
+            work.grid.view(work.difference)[...] = frame.difference / work.unit
+
+    def _save(
+        self, index: Index, method: Method, frame: Frame, domain: InMemory, span: Levels
+    ) -> None:
+        job, work = self.job, domain.release()
+        if method.makes_tensors:
+            assert work.tensors
+            out = job.layout.view(self._result[0][index])
+            tensor_fields.write_tensors(work, work.tensors, self._from_gradients, out)
+        elif method.makes_image:
+            work.tensors = None
+            out = job.layout.view(self._result[0][index])
+            levels.write(work, span, method.keeps_range, frame.pixels, out)
+        if self._keeps_last:
+            last = work.u if work.snapshot is None else work.snapshot
+            kept = Workspace(job.grid, last, work.inside, work.unit, work.extent, Pool(1))
+            result = tensor_fields.tensors_on(job.series.image, job.grid.dtype)
+            self.last_tensors = cache(
+                partial(_last_tensors, method, kept, result, job.layout, job.threads)
+            )
+
+    def put(self, index: Index, pixels: Any) -> None:
+        self._result[0][index] = pixels
+
+    def output(self) -> Any:
+        return self._result[1]()

@@ -1,0 +1,80 @@
+"""The one preparation of a run: all that is settled before the first frame is touched."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from .._errors import warn
+from .._images import Image
+from .._images.layout import Layout
+from .._images.levels import working_dtype
+from .._images.overrides import check_spacing
+from .._images.record import check_dtype
+from .._images.tensor_fields import tensors_on
+from .._methods.base import Method
+from .._numerics.grid import Grid
+from .series import Index, Series
+
+# Frames in a window. More would remove little more noise, and mixing them would take longer than
+# denoising them. Large frames get the fewest, to bound the memory.
+_FEWEST, _MOST, _WINDOW_PIXELS = 8, 32, 2**26
+
+
+def _result(method: Method, image: Image, dtype: DTypeLike | None) -> Image:
+    if dtype is not None:
+        check_dtype(np.dtype(dtype), "the output")
+    if not method.makes_tensors:
+        return image.blank(dtype)
+    chosen = working_dtype(image.dtype) if dtype is None else np.dtype(dtype)
+    if chosen.kind != "f":
+        raise TypeError(f"tensors need a floating-point dtype, not {chosen}")
+    return tensors_on(image, chosen)
+
+
+def _windows(method: Method, series: Series) -> list[list[Index]]:
+    """Return the frames that are filtered together, in windows of about equal length."""
+    if not method.joins_frames:
+        return [[index] for index in series.indices]
+    if series.repeat is not None:
+        raise ValueError("a repeat cannot be used across frames: give one or the other")
+    if not series.image.series_shape:
+        warn("across_frames does nothing, as the image has no frames: name its axes, as TYX")
+    frames, fitting = len(series.indices), _WINDOW_PIXELS // math.prod(series.image.frame_shape)
+    count = math.ceil(frames / min(max(fitting, _FEWEST), _MOST))
+    ends = [frames * k // count for k in range(count + 1)]
+    return [series.indices[start:stop] for start, stop in itertools.pairwise(ends)]
+
+
+@dataclass(frozen=True)
+class Job:
+    method: Method
+    series: Series
+    windows: list[list[Index]]
+    result: Image  # with a stand-in for its pixels
+    layout: Layout
+    grid: Grid
+    threads: int | None
+
+    @classmethod
+    def prepare(
+        cls, method: Method, series: Series, dtype: DTypeLike | None, threads: int | None
+    ) -> "Job":
+        image = series.image
+        check_spacing(image.spacing)
+        result, layout = _result(method, image, dtype), Layout.of(image.frame_shape)
+        grid = layout.grid(method, image.spacing, working_dtype(image.dtype, result.dtype))
+        threads = threads or image.adapter.default_threads()
+        return cls(method, series, _windows(method, series), result, layout, grid, threads)
+
+    @property
+    def bytes_per_pixel(self) -> int:
+        """The peak memory of the work on one window, for each pixel of a frame."""
+        channels, frames = self.series.channels, max(map(len, self.windows))
+        if frames == 1:
+            return self.method.bytes_per_pixel(self.grid, channels) + 1
+        # A window's frames are the channels of a run. Their copy, masks and results lie beside it.
+        beside = frames * (channels + 2) * self.grid.dtype.itemsize
+        return self.method.bytes_per_pixel(self.grid, frames) + 1 + beside
