@@ -97,6 +97,15 @@ def test_a_defect_stays_as_it_is(shape, defect):
     np.testing.assert_array_equal(denoise(spoiled)[spoiled != noisy], spoiled[spoiled != noisy])
 
 
+@pytest.mark.parametrize("shape", SHAPES)
+def test_dead_pixels_are_found_on_slopes_and_clusters_on_level_ground(shape):
+    hills = 8 * noise(shape, 2, seed=3) + noise(shape)
+    dead = np.random.default_rng(0).random(shape) < 0.02
+    assert unsound(hills - 80 * dead)[dead].mean() > 0.97
+    cluster = near(shape, np.random.default_rng(0), (2, 2, 2))
+    np.testing.assert_array_equal(unsound(noise(shape) + 60 * cluster), cluster)
+
+
 def test_only_a_narrow_peak_far_beyond_the_noise_is_an_outlier():
     image = noise((60, 60))
     image[10, 10], image[20, 20], image[0, 59] = 60, 9, -60
@@ -154,6 +163,14 @@ def test_padding_with_a_solid_rim_may_lie_within_the_noise():
     found = unsound(image)
     assert found[radius(inside.shape) > 52].all()
     assert found[inside].mean() < 0.25 * np.mean(image[inside] == 0)  # zeros by chance take part
+
+
+@pytest.mark.parametrize("rounded", [False, True])
+def test_clipped_noise_does_not_stay_as_specks_for_sharing_the_paddings_value(rounded):
+    image = (60 + 30 * noise((120, 120), 0.6)).clip(0).round(0 if rounded else 6)
+    image[-2:] = 0
+    found = unsound(image)
+    assert found[-2:].all() and not found[:-5].any()
 
 
 def test_a_ragged_rim_stays_whole_if_other_values_lie_on_both_sides_of_it():

@@ -14,11 +14,9 @@ from .._simd.packs import Pack, bits, full, lowest_bit, maximum, ramp, where
 
 Triple = tuple[int, int, int]
 
-# A window's pixel agrees with the background if it is this many times nearer to it than the judged
-# pixel is. Around the tip of a Gaussian spot with a scale of one pixel, too few are.
-_NEARER = 20
-_AGREEING = 0.7  # of the window; a bad column, or the corner of a bar, takes up less than the rest
-_ENDS_NEARER = 4  # a quick first look: the same for the window's two ends, between each other
+# The quick first look asks that a window's two ends be this many times nearer to each other than
+# to the judged pixel.
+_ENDS_NEARER = 2
 
 
 @helper
@@ -29,10 +27,10 @@ def _ends(place: int, n: int, radius: int, stride: int) -> tuple[int, int]:
 
 
 @helper
-def _window_agrees(
+def _agreement(
     u: NDArray, inside: NDArray, shape: Triple, at: Triple, window: Any, level: float, margin: float
-) -> bool:
-    """Say whether most of the window about a pixel lies within `margin` of `level`."""
+) -> float:
+    """Return the share of the window about a pixel that lies within `margin` of `level`."""
     (z0, z1), (y0, y1) = _ends(at[0], shape[0], *window), _ends(at[1], shape[1], *window)
     (x0, x1), stride, agreeing, count = _ends(at[2], shape[2], *window), window[1], 0, 0
     for z in range(z0, z1, stride):
@@ -42,7 +40,7 @@ def _window_agrees(
                 counts = len(inside) == 0 or get(inside, x) > 0
                 agreeing += counts & (abs(get(u, x) - level) <= margin)
                 count += counts
-    return agreeing >= _AGREEING * count
+    return agreeing / count
 
 
 @helper
@@ -84,6 +82,7 @@ def mark_outliers(
     inside: NDArray,
     shape: Triple,
     window: tuple[int, int],
+    majority: tuple[float, float],
     height: float,
     flank: tuple[int, float],
     marks: NDArray,
@@ -92,8 +91,9 @@ def mark_outliers(
 ) -> None:
     """Mark the outliers that are at least `height` high, with their flanks.
 
-    `window` is a radius and a stride, whose product is at most a pack. `flank` is a width and
-    a least height.
+    `window` is a radius and a stride, whose product is at most a pack. `majority` is the share of
+    it that must agree with the background, and how many times nearer to that than the outlier they
+    must be. `flank` is a width and a least height.
     """
     reach, levels = window[0] * window[1], local(u)
     for row in range(first_row, last_row):
@@ -112,6 +112,6 @@ def mark_outliers(
                 while lanes:
                     lane, lanes = lowest_bit(lanes), lanes & (lanes - 1)
                     at, background = (z, y, column + lane), get(levels, lane)
-                    margin = abs(get(u, x + lane) - background) / _NEARER
-                    if _window_agrees(u, inside, shape, at, window, background, margin):
+                    margin = abs(get(u, x + lane) - background) / majority[1]
+                    if _agreement(u, inside, shape, at, window, background, margin) >= majority[0]:
                         _mark(u, shape, at, background, flank, marks)

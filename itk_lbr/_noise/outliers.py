@@ -5,8 +5,9 @@ Hampel's test, a pixel's distance from the background of its window is compared 
 that window. That needs no model of the noise, so it can come before one is fitted.
 """
 
+import math
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,20 +15,25 @@ from numpy.typing import NDArray
 from .. import _kernels as kernels
 from .._numerics.domain import Domain, Part
 from .._numerics.grid import Range
+from .._numerics.workspace import Workspace
 from .robust import usual_highest
 from .tiles import Tiles
 
-_RADIUS = {2: 3, 3: 2}  # of a window, in strides
+# A majority is a share of a window, and how many times nearer to the background it is than an
+# outlier. Around the tip of a Gaussian spot with a scale of one pixel, too few are that near.
+# The nearest neighbours find a lone pixel or a line even on a slope. A larger window finds clumps.
+_OF_NEIGHBOURS, _OF_WINDOW = (0.6, 6.0), (0.7, 20.0)
+_RADIUS = {2: 3, 3: 2}  # of that window, in strides
 
 # A single photon on a black background passes that test too. So an outlier must also be this many
 # times as high as the image's usual peaks, which are one or two deviations of its noise.
 _PEAKS = 10
-_PEAK_QUANTILE = 0.98  # in a tile: its hot pixels are fewer than the rest
+_PEAK_QUANTILE = 0.95  # in a tile: its hot pixels are fewer than the rest
 
-# Beads, bars and lettering fill a window of neighbours, so a second window takes every fourth
+# Beads, bars and lettering fill a window of neighbours, so a third window takes every fourth
 # pixel. Cells and vessels are as small, and should be denoised: an outlier there must be this many
 # times the image's usual peaks, and this many times its usual contrast within a tile.
-_WIDE_STRIDE, _WIDE_PEAKS, _WIDE_CONTRASTS = 4, 70, 10
+_WIDE_STRIDE, _WIDE_PEAKS, _WIDE_CONTRASTS = 4, 80, 10
 _CONTRAST_QUANTILES = 0.05, 0.95
 # Within this many pixels of a wide outlier, what is this many usual peaks high is its flank.
 _FLANK, _FLANK_PEAKS = 2, 5
@@ -35,7 +41,8 @@ _FLANK, _FLANK_PEAKS = 2, 5
 
 @dataclass(frozen=True)
 class _Test:
-    stride: int
+    window: tuple[int, int]  # its radius, and its stride
+    majority: tuple[float, float]
     least_height: float  # over the background
     flank: tuple[int, float]  # its width, and its least height
 
@@ -68,28 +75,35 @@ def _tests(tiles: Tiles) -> list[_Test]:
     values = np.sort(pixels.reshape(len(pixels), -1))
     low, high = (_sorted_quantile(values, quantile) for quantile in _CONTRAST_QUANTILES)
     wide = max(_WIDE_PEAKS * peak, _WIDE_CONTRASTS * float(usual_highest(high - low)))
-    flank = _FLANK_PEAKS * peak
-    return [_Test(1, _PEAKS * peak, (0, flank)), _Test(_WIDE_STRIDE, wide, (_FLANK, flank))]
+    flank, radius = _FLANK_PEAKS * peak, _RADIUS[len(tiles.side)]
+    return [
+        _Test((1, 1), _OF_NEIGHBOURS, _PEAKS * peak, (0, flank)),
+        _Test((radius, 1), _OF_WINDOW, _PEAKS * peak, (0, flank)),
+        _Test((radius, _WIDE_STRIDE), _OF_WINDOW, wide, (_FLANK, flank)),
+    ]
+
+
+def _outliers_of(work: Workspace, plane: NDArray, tests: list[_Test]) -> NDArray:
+    grid, marks = work.grid, work.grid.zeros(1, np.int8)[0]
+    shape, inside = (1, *grid.shape)[-3:], marks[:0] if work.inside is None else work.inside
+
+    def look(inside: NDArray, test: _Test, slab: Range) -> None:
+        rule = test.window, test.majority, test.least_height, test.flank
+        rows = (end * grid.strides[0] // shape[2] for end in slab)
+        kernels.outliers.mark_outliers(plane, inside, shape, *rule, marks, *rows)
+
+    for test in tests:
+        if marks.any():  # a hot pixel has no flank, so it must not be found again as a bead
+            inside = grid.zeros(1, np.int8)[0]
+            grid.view(inside)[...] = 1 if work.inside is None else grid.view(work.inside)
+            np.copyto(inside, 0, where=marks > 0)
+        work.pool.map(partial(look, inside, test), grid.slabs())
+    return grid.view(marks).view(bool)
 
 
 def _is_outlier(tests: list[list[_Test]], part: Part) -> NDArray:
     work = part.image()
-    grid, marks = work.grid, work.grid.zeros(1, np.int8)[0]
-    shape, inside = (1, *grid.shape)[-3:], marks[:0] if work.inside is None else work.inside
-
-    def look(plane: NDArray, inside: NDArray, test: _Test, slab: Range) -> None:
-        rule = (_RADIUS[grid.ndim], test.stride), test.least_height, test.flank
-        rows = (end * grid.strides[0] // shape[2] for end in slab)
-        kernels.outliers.mark_outliers(plane, inside, shape, *rule, marks, *rows)
-
-    for plane, own in zip(work.u, tests, strict=True):
-        for test in own:
-            if marks.any():  # a hot pixel has no flank, so it must not be found again as a bead
-                inside = grid.zeros(1, np.int8)[0]
-                grid.view(inside)[...] = 1 if work.inside is None else grid.view(work.inside)
-                np.copyto(inside, 0, where=marks > 0)
-            work.pool.map(partial(look, plane, inside, test), grid.slabs())
-    return grid.view(marks).view(bool)
+    return reduce(np.logical_or, map(partial(_outliers_of, work), work.u, tests))
 
 
 def exclude_outliers(domain: Domain, tiles: Tiles) -> None:
@@ -99,6 +113,5 @@ def exclude_outliers(domain: Domain, tiles: Tiles) -> None:
         for k in range(domain.channels)
     ]
     if any(tests):
-        ndim = domain.grid.ndim
-        halo = _WIDE_STRIDE * _RADIUS[ndim] + _FLANK
-        domain.exclude((halo,) * ndim, partial(_is_outlier, tests))
+        halo = max(sum(math.prod(test.window) + test.flank[0] for test in own) for own in tests)
+        domain.exclude((halo,) * domain.grid.ndim, partial(_is_outlier, tests))

@@ -23,8 +23,8 @@ _FILLED = 0.05  # if it fills this share of some tile too: a border one pixel wi
 # Spline resampling leaves specks in padding. Pixels count as equal if they differ by less than this
 # share of the usual step between neighbours in the roughest tiles.
 _SPECK, _ROUGHEST = 1e-3, 0.99
-# Specks grow towards the rim, as ringing that holds no noise. Where there are any, the padding takes
-# in all that is within this share of the usual step in a fairly rough tile.
+# Specks grow towards the rim, as ringing that holds no noise. Where there are any, the padding
+# takes in all that is within this share of the usual step in a fairly rough tile.
 _RINGING, _FAIRLY_ROUGH = 0.15, 0.75
 _SURE_RUN = 16  # each pixel up to this many makes a run twice as unlikely to be chance
 _RIM_TILES = 256  # are enough to judge its rim by
@@ -35,7 +35,11 @@ _SOLID_RIM = 0.78
 # A ragged rim gives itself away by its height instead, in usual steps between neighbours. Counts
 # and clipped noise begin within one step of their floor.
 _HIGH_RIM = 2.0
-_COMMON_TIES = 0.002  # between neighbours: with fewer, no pixel has the padding's value by chance
+_NEAR = 0.25  # of the mean step between neighbours
+_RARELY = 0.002  # the share of the pixels that come near a value, or that tie with a neighbour
+# Where noise has the padding's value too, it would stay as specks. Only runs of this length are
+# padding then, with their notches up to this depth. The length is a power of two.
+_LONG_RUN, _NOTCH = 8, 2
 
 
 @dataclass(frozen=True)
@@ -126,29 +130,46 @@ def _has_rim(pixels: NDArray, equal: NDArray) -> bool:
     return bool(step.any() and np.median(height) > _HIGH_RIM * step[step > 0].mean())
 
 
-def _is_padding(paddings: list[_Padding], part: Part) -> NDArray:
-    """Return the pixels of those values.
+def _in_long_runs(equal: NDArray) -> NDArray:
+    """Return the `equal` pixels that lie in a long run along some axis, or close to one."""
+    found = np.zeros_like(equal)
+    for axis in (axis for axis, n in enumerate(equal.shape) if n >= _LONG_RUN):
+        runs, steps = np.moveaxis(equal, axis, 0), 2 ** np.arange(int(np.log2(_LONG_RUN)))
+        for step in steps:  # where a run of twice that length begins
+            runs = runs[:-step] & runs[step:]
+        for step in steps:
+            starts, runs = runs, np.zeros_like(runs, shape=(len(runs) + step, *runs.shape[1:]))
+            runs[:-step] = starts
+            runs[step:] |= starts
+        found |= np.moveaxis(runs, 0, axis)
+    for axis in list(range(equal.ndim)) * _NOTCH:
+        near = np.moveaxis(found, axis, 0)
+        near[1:] |= near[:-1]
+        near[:-1] |= near[1:]
+        found &= equal
+    return found
 
-    If the image may have a value by chance too, a pixel needs as many like neighbours as it would
-    have at the corner of a box.
-    """
+
+def _is_padding(paddings: list[_Padding], part: Part) -> NDArray:
     work = part.image()
     grid, result = work.grid, np.zeros(work.grid.shape, bool)
     for padding in paddings:
         equal = padding.matches(grid.view(work.u))
         if work.inside is not None:
             equal &= grid.view(work.inside) > 0
-        if padding.by_chance:
-            neighbours = np.zeros(grid.shape, np.int8)
-            for axis in range(grid.ndim):
-                same, count = np.moveaxis(equal, axis, 0), np.moveaxis(neighbours, axis, 0)
-                count[1:] += same[:-1]
-                count[:-1] += same[1:]
-                if grid.shape[axis] > 1:  # the image's border may cut padding down to one layer
-                    count[:: len(count) - 1] += 1
-            equal &= neighbours >= sum(n > 1 for n in grid.shape)
-        result |= equal
+        result |= _in_long_runs(equal) if padding.by_chance else equal
     return result
+
+
+def _occurs_by_chance(others: NDArray, value: float) -> bool:
+    """Say whether noise reaches the value too. `others` are tiles, with NaN where they have it."""
+    steps = abs(np.diff(others))
+    if not (steps := steps[~np.isnan(steps)]).size:
+        return False
+    is_clipped = not ((others < value).any() and (others > value).any())
+    reach = max(_NEAR * steps.mean(), steps[steps > 0].min(initial=np.inf))  # at least a grey level
+    is_near = np.mean(abs(others[~np.isnan(others)] - value) <= reach) > _RARELY
+    return bool(is_near and (is_clipped or np.mean(steps == 0) > _RARELY))
 
 
 def _paddings(tiles: Tiles) -> list[_Padding]:
@@ -159,12 +180,12 @@ def _paddings(tiles: Tiles) -> list[_Padding]:
         equal, first = padding.matches(tiles.pixels.swapaxes(0, 1)), tiles.pixels[:, 0]
         fills_a_tile = equal.reshape(len(tiles), -1).mean(1).max() >= _FILLED
         if fills_a_tile and _has_rim(first, equal):
-            others = np.where(equal, np.nan, first)
-            ties = np.count_nonzero(np.diff(others) == 0) / max(int(np.count_nonzero(~equal)), 1)
-            is_between = (others < padding.value[0]).any() and (others > padding.value[0]).any()
-            is_common = ties > _COMMON_TIES or padding.tolerance.any()
-            tolerance = np.where(padding.tolerance > 0, np.maximum(speck, ringing), 0)
-            found.append(_Padding(padding.value, tolerance, bool(is_between and is_common)))
+            if padding.tolerance.any():
+                tolerance = np.where(padding.tolerance > 0, np.maximum(speck, ringing), 0)
+                found.append(_Padding(padding.value, tolerance, by_chance=True))
+            else:
+                by_chance = _occurs_by_chance(np.where(equal, np.nan, first), padding.value[0])
+                found.append(_Padding(padding.value, padding.tolerance, by_chance))
     return found
 
 
@@ -173,4 +194,4 @@ def exclude_padding(domain: Domain, tiles: Tiles) -> None:
     paddings = _paddings(tiles)
     # Without noise, constant regions are those of a drawing.
     if paddings and any(len(noisy_tiles(tiles.channel(k))) for k in range(domain.channels)):
-        domain.exclude((1,) * domain.grid.ndim, partial(_is_padding, paddings))
+        domain.exclude((_LONG_RUN + _NOTCH,) * domain.grid.ndim, partial(_is_padding, paddings))
