@@ -5,6 +5,8 @@ import dask.array as da
 import numpy as np
 import pytest
 from scenes import noise, psnr, radius, scene
+from scipy import ndimage
+from skimage import data
 
 import itk_lbr
 from itk_lbr import denoise
@@ -38,6 +40,65 @@ def test_frames_with_nothing_in_common_lose_little():
     clean = np.stack([scene(SHAPE, seed) for seed in range(6)])
     noisy = clean + SIGMA * noise(clean.shape)
     assert psnr(together(noisy), clean) > psnr(denoise(noisy, axes="TYX"), clean) - 1.5
+
+
+def interpolate_one(frames):
+    return np.concatenate([frames[:1], [(frames[0] + frames[2]) / 2], frames[2:]])
+
+
+def detrend(frames):
+    times = np.linspace(-1, 1, len(frames))[:, None, None]
+    return frames - times * (times * frames).sum(0) / np.sum(times**2)
+
+
+IN_TIME = {
+    "one frame interpolated": interpolate_one,
+    "one frame repeated": lambda frames: frames[[0, *range(len(frames) - 1)]],
+    "slice timing": lambda frames: 0.6 * frames + 0.4 * np.roll(frames, 1, 0),
+    "timing by row": lambda frames: (
+        frames + np.linspace(0, 0.5, SHAPE[0])[:, None] * (np.roll(frames, 1, 0) - frames)
+    ),
+    "smoothed": lambda frames: ndimage.gaussian_filter1d(frames, 0.7, 0),
+    "detrended": detrend,
+}
+
+
+@pytest.mark.filterwarnings("ignore:the frames were denoised one by one|next to nothing")
+@pytest.mark.parametrize("frames", [3, 5, 12])
+@pytest.mark.parametrize("change", IN_TIME)
+def test_noise_that_frames_share_does_not_put_it_behind_single_frames(frames, change):
+    clean = scene(SHAPE)
+    noisy = IN_TIME[change](clean + SIGMA * noise((frames, *SHAPE)))
+    assert psnr(together(noisy), clean) > psnr(denoise(noisy, axes="TYX"), clean) - 1
+
+
+@pytest.mark.parametrize("frames", [4, 12])
+def test_a_moving_scene_goes_frame_by_frame_and_says_so(frames):
+    clean = np.stack([data.camera()[100:172, 200 + 2 * k : 280 + 2 * k] for k in range(frames)])
+    noisy = clean + 12 * noise(clean.shape)
+    with pytest.warns(UserWarning, match="one by one, since the scene moves"):
+        np.testing.assert_array_equal(together(noisy), denoise(noisy, axes="TYX"))
+
+
+@pytest.mark.filterwarnings("error:the frames were")
+def test_fine_anatomy_gains_from_other_frames_even_if_much_changes():
+    swell = np.stack([0.6 * SIGMA * noise(SHAPE, 4, seed) for seed in range(12)])
+    weights = np.linalg.qr(noise((12, 12)))[0][:, :6]
+    clean = 3 * SIGMA * noise(SHAPE, seed=20) + np.tensordot(weights, swell[:6], 1)
+    noisy = clean + SIGMA * noise(clean.shape, seed=21)
+    assert psnr(together(noisy), clean) > psnr(noisy, clean) + 3
+
+
+@pytest.mark.filterwarnings("error")
+def test_each_frame_has_its_own_padding_and_hot_pixels():
+    clean, noisy = still(8)
+    spoiled = np.where(np.random.default_rng(0).random(noisy.shape) < 0.001, 300, noisy)
+    for k, frame in enumerate(spoiled):
+        frame[: 1 + k % 3], frame[:, -1 - k :] = 0, 0
+    result, sound = together(spoiled), spoiled == noisy
+    np.testing.assert_array_equal(result[~sound], spoiled[~sound])
+    inner = sound & (radius(SHAPE) < 28)
+    assert psnr(result[inner], clean[inner]) > psnr(together(noisy)[inner], clean[inner]) - 1
 
 
 def response(event):

@@ -1,4 +1,4 @@
-"""The constants of the small fitted functions that steer `denoise`.
+"""The weights of the small neural networks that steer `denoise`.
 
 `python -m benchmarks.fit` writes the files beside this one. Each holds named matrices, and each
 matrix is one layer: a row of weights for each input, and a last row of offsets. The functions that

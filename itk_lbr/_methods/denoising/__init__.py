@@ -52,11 +52,16 @@ class Denoising(InPasses):
 
     It measures the noise: its level, its grain, and how it changes with brightness and place. It
     also measures how sharp the image is. A few stages of diffusion then smooth along the directions
-    that stand out from that noise, and evenly where none does. The result does not depend on the
-    units of grey levels or of length. Constant padding and hot pixels stay as they are. It warns
-    if it cannot tell the noise from detail, or removes next to nothing.
+    that stand out from that noise, and evenly where none does. What was removed is then checked,
+    and put back where it stands out. The result does not depend on the units of grey levels or of
+    length. Padding, hot pixels and scale bars stay as they are, and affect nothing else. It warns
+    if it cannot tell the noise from detail, removes what does not look like noise, or removes next
+    to nothing.
 
-    The exact values may improve from one release to the next.
+    Small neural networks, trained on simulated instruments, measure the noise and steer the
+    diffusion. They choose how pixels are averaged, and draw none. What is near the limit of
+    detection loses contrast, and the result is not for diagnosis. The exact values may improve
+    from one release to the next.
     """
 
     strength: float = non_negative(

@@ -1,4 +1,4 @@
-"""From an image's sharpness to the settings of each stage, by a small fitted function."""
+"""From an image's sharpness to the settings of each stage, by a small neural network."""
 
 from typing import Any, NamedTuple
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._errors import warn
+from ..._errors import collecting_warnings, warn
 from ..._noise import Noise
 from ..._noise.soundness import sample_sound_pixels
 from ..._noise.tiles import sample
@@ -22,7 +22,7 @@ _PER_FRAME = "MeasuredNoiseSigma", "EffectiveNoiseSigma"
 
 
 class UnsuitableFramesError(Exception):
-    """The frames have nothing in common, or no noise of their own. Users never see this."""
+    """The frames have too little in common, or no noise of their own. Users never see this."""
 
 
 def _blank(part: Part) -> None:
@@ -103,14 +103,15 @@ def _denoise_channel(
         result, found = run(together, pixels, common, lambda x: progress(_TOGETHER * x), None)
     except UnsuitableFramesError:
         warn(
-            "the frames were denoised one by one, since they have too little in common, or their "
-            "noise is not independent: use across_frames before any interpolation or filtering in "
-            "time"
+            "the frames were denoised one by one, since the scene moves or changes too much, or "
+            "their noise is not independent: register them, and denoise before any interpolation "
+            "or filtering in time"
         )
         return [alone(k) for k in range(count)]
     frames, has_more = list(result), (sound & ~common).any(tuple(range(1, valid.ndim)))
-    for k in np.flatnonzero(np.asarray(has_more)).tolist():
-        frames[k] = np.where(common, frames[k], alone(k)[0])
+    with collecting_warnings():  # and drop them: they speak of results that are mostly not used
+        for k in np.flatnonzero(np.asarray(has_more)).tolist():
+            frames[k] = np.where(common, frames[k], alone(k)[0])
     return [
         (frames[k], found | {name: found[name][k] for name in _PER_FRAME}) for k in range(count)
     ]
