@@ -69,6 +69,34 @@ def test_images_without_noise(shape):
     assert psnr(denoise(scene(shape)), scene(shape)) > 55
 
 
+def sparse_labels():
+    rng, regions = np.random.default_rng(3), scene(SHAPES[1]) > 0.5
+    for count in 1, 30, 400:
+        seeds = np.zeros(SHAPES[0], np.float32)
+        seeds.flat[rng.choice(seeds.size, count, replace=False)] = np.arange(1, count + 1)
+        yield from (seeds, 255 * np.uint8(seeds > 0))
+    shells = regions & ~ndimage.binary_erosion(regions)
+    yield from (np.float32(shells), 4000 * np.uint16(shells[20]))
+    path = np.zeros(SHAPES[1], np.uint8)
+    path[np.arange(40), np.arange(40), np.arange(40) // 2] = 1
+    yield path
+
+
+@pytest.mark.parametrize("labels", sparse_labels())
+def test_a_sparse_label_map_is_unchanged_or_draws_a_warning(labels, recwarn):
+    is_unchanged = np.array_equal(denoise(labels), labels)
+    assert is_unchanged or any("if this is a label map" in str(w.message) for w in recwarn)
+
+
+@pytest.mark.filterwarnings("error:most pixels")
+@pytest.mark.parametrize("rate", [0.03, 0.3])
+def test_few_photons_are_not_taken_for_labels(rate):
+    rng = np.random.default_rng(0)
+    counts = rng.poisson(rate * scene(SHAPES[0]))
+    for image in counts, rng.gamma(counts, 40).round():
+        assert denoise(np.float32(image)).std() < 0.5 * image.std()
+
+
 def test_a_photograph_is_all_but_unchanged():
     image = data.retina()[400:900, 200:700, 1] / np.float32(255)
     assert psnr(denoise(image), image) > 40

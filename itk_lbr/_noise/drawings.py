@@ -9,6 +9,9 @@ _FAR = 3  # pixels
 # drawn tile they differ less than this share as often, and less than this share of the time.
 _DRAWN = 0.6
 _MOSTLY = 0.6  # if this share of the tiles are drawn, so are the rest
+# Stray photons and clipped noise are small far more often than large: the lower half of their range
+# has at least this many times the pixels of the upper half. Labels have any value, or only one.
+_MOSTLY_SMALL = 3
 
 
 def noisy_tiles(tiles: Tiles) -> Tiles:
@@ -19,3 +22,14 @@ def noisy_tiles(tiles: Tiles) -> Tiles:
     if drawn.sum() > _MOSTLY * varying.sum():
         return tiles.select(np.zeros(len(tiles), bool))
     return tiles.select(varying & ~drawn)
+
+
+def may_be_sparse_labels(tiles: Tiles) -> bool:
+    """Say whether one channel's noisy tiles may be seeds or thin lines on a constant background."""
+    values = tiles.spread_out().flat.ravel()
+    heights = abs(values - np.median(values))
+    heights = heights[heights > 0]
+    if not 0 < len(heights) < len(values) / 2:
+        return False
+    small = np.count_nonzero(heights < (heights.min() + heights.max()) / 2)
+    return bool(small < _MOSTLY_SMALL * (len(heights) - small))

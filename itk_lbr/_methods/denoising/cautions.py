@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._noise import MISMATCHED, Noise
+from ..._noise.drawings import may_be_sparse_labels
 from ..._noise.tiles import Tiles
 from .turns import Turns
 
@@ -34,6 +35,11 @@ def caution_about(noises: list[Noise], turns: Turns) -> str:
         return (
             "the repeat differs from the image by more than noise, so their mean may be blurred: "
             "check that they are registered"
+        )
+    if any(noise.bands and may_be_sparse_labels(noise.bands.tiles) for noise in noises):
+        return (
+            "most pixels have one value, and the others were taken for single photons and spread "
+            "out: if this is a label map or a drawing, do not denoise it"
         )
     if turns.removed < _NEXT_TO_NOTHING:
         return f"next to nothing was removed; if the image is noisy, {advice}"
