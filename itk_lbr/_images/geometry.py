@@ -13,29 +13,44 @@ Size = tuple[float | None, str | None]  # a number and its unit, as a header spe
 
 RAS = np.diag([-1.0, -1.0, 1.0, 1.0])  # takes an affine from LPS to RAS, and back
 
-# Each unit's size, then its spellings in lower case. The first is OME-Zarr's.
+_PREFIXES = {  # each one's power of ten, and its name
+    **{"y": (-24, "yocto"), "z": (-21, "zepto"), "a": (-18, "atto"), "f": (-15, "femto")},
+    **{"p": (-12, "pico"), "n": (-9, "nano"), "u": (-6, "micro"), "m": (-3, "milli")},
+    **{"c": (-2, "centi"), "d": (-1, "deci"), "": (0, ""), "da": (1, "deca"), "h": (2, "hecto")},
+    **{"k": (3, "kilo"), "M": (6, "mega"), "G": (9, "giga"), "T": (12, "tera")},
+    **{"P": (15, "peta"), "E": (18, "exa"), "Z": (21, "zetta"), "Y": (24, "yotta")},
+}
+# Each unit's size, then its spellings in lower case.
+# The first of those is OME-Zarr's, whose units are all here.
 _MILLIMETRES = {
-    "m": (1e3, "meter metre"),
-    "inch": (25.4, "inch inches in"),
-    "cm": (10.0, "centimeter centimetre"),
-    "mm": (1.0, "millimeter millimetre"),
+    f"{prefix}m": (float(f"1e{power + 3}"), f"{name}meter {name}metre")
+    for prefix, (power, name) in _PREFIXES.items()
+} | {
     "um": (1e-3, r"micrometer micrometre micron µm μm \u00b5m"),
-    "nm": (1e-6, "nanometer nanometre"),
     "angstrom": (1e-7, r"angstrom å a \u00c5 \u212b"),
-    "pm": (1e-9, "picometer picometre"),
+    "inch": (25.4, "inch inches in"),
+    "ft": (304.8, "foot feet"),
+    "yd": (914.4, "yard"),
+    "mi": (1609344.0, "mile"),
+    "pc": (3.0856775814913673e19, "parsec"),
 }
 _SECONDS = {
+    f"{prefix}s": (float(f"1e{power}"), f"{name}second {prefix}sec")
+    for prefix, (power, name) in _PREFIXES.items()
+} | {
+    "us": (1e-6, "microsecond usec µs μs µsec μsec"),
+    "min": (60.0, "minute min"),
     "h": (3600.0, "hour hr"),
-    "min": (60.0, "minute"),
-    "s": (1.0, "second sec"),
-    "ms": (1e-3, "millisecond msec"),
-    "us": (1e-6, "microsecond usec µs μs"),
-    "ns": (1e-9, "nanosecond"),
+    "d": (86400.0, "day"),
+    "week": (604800.0, "week"),
 }
 
 
 def _look_up(spelling: str | None, table: dict[str, tuple[float, str]]) -> str | None:
-    word = str(spelling).strip().lower()
+    """Return our name for a unit. Letter case counts only where it tells Mm from mm."""
+    if (word := str(spelling).strip()) in table:
+        return word
+    word = word.lower()
     for unit, (_, others) in table.items():
         if word == unit or {word, word.removesuffix("s")} & set(others.split()):
             return unit
@@ -58,8 +73,9 @@ def converted(length: float, unit: str | None, wanted: str | None) -> float:
 
 
 def seconds(time: float | None, unit: str | None) -> float | None:
-    known = _look_up(unit, _SECONDS) or "s"
-    return float(time) * _SECONDS[known][0] if time and math.isfinite(time) else None
+    """Return a time in seconds, as one without a unit is. In an unknown unit it is None."""
+    known = _look_up(unit or "s", _SECONDS)
+    return float(time) * _SECONDS[known][0] if known and time and math.isfinite(time) else None
 
 
 @dataclass(frozen=True)

@@ -84,7 +84,8 @@ def _geometry(fields: dict[str, Any], letters: str) -> Geometry:
     if (time := letters.find("T")) >= 0:
         vector = vectors[time]
         step = sizes[time] if vector is None else float(np.linalg.norm(vector))
-        interval = seconds(step, units[time] or [None, *space_units][-1])
+        last = [None, *space_units][-1]  # a space may have time as its last dimension
+        interval = seconds(step, units[time] or (None if length_unit(last) else last))
     if len(axes) < 3:  # what stands in the place of z may be time
         affine[:3, 2] = np.cross(
             *affine[:3, :2].T / np.linalg.norm(affine[:3, :2], axis=0)[:, None]
