@@ -351,3 +351,11 @@ def test_a_progress_bar_that_says_when_it_compiles(with_tqdm, monkeypatch, capsy
     assert ("anisotropic_diffusion" in shown) == with_tqdm
     enhance(PLANES, progress=False)
     assert capsys.readouterr().err == ""
+
+
+def test_an_ecat_image_is_refused_with_a_remedy():
+    ecat = nibabel.ecat.EcatImage(
+        np.ones((8, 8, 8, 1)), np.eye(4), nibabel.ecat.EcatHeader(), None, None
+    )
+    with pytest.raises(TypeError, match=r"ECAT.*Nifti1Image\(image.get_fdata\(\), image.affine\)"):
+        itk_lbr.denoise(ecat)

@@ -15,7 +15,8 @@ COLOURS = {3: "rgb", 4: "rgba"}
 OTHER_TRIANGLE = [0, 1, 3, 2, 4, 5]  # NIfTI stores a tensor's lower one, and ITK the upper
 
 _SYMMETRIC_MATRIX, _DISPLACEMENTS = 1005, 1006  # NIfTI's intent codes
-_LENGTHS, _TIMES = {1: "m", 3: "um"}, {16: "ms", 24: "us"}  # by its codes for units
+_LENGTHS = {1: "m", 3: "um"}  # by its codes for units
+_TIMES = {16: "ms", 24: "us", 32: "Hz", 40: "ppm", 48: "rad/s"}  # a spectrum has no time step
 
 
 def _is_nifti(fields: Any) -> bool:
@@ -114,6 +115,11 @@ def as_in_a_file(source: Any, values: NDArray) -> Image:
 
 
 def record_of(source: Any) -> Image:
+    if type(source).__name__ == "EcatImage":  # nibabel cannot make one from new pixels alone
+        raise TypeError(
+            "an ECAT image cannot hold a result: pass nibabel.Nifti1Image(image.get_fdata(), "
+            "image.affine) instead"
+        )
     image = _described(source, np.asarray(source.dataobj))
     check_dtype(image.dtype, f"the image, of shape {image.array.shape},")
     return image.replace(adapter=_NibabelAdapter(source))
