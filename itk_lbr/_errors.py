@@ -4,10 +4,10 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 _PACKAGE = os.path.dirname(__file__) + os.sep
 
@@ -26,6 +26,7 @@ class Option:
 
     name: str
     value: str | tuple[str, ...] = ()  # a text to be given, or names for several numbers
+    choices: Mapping[str, str] = field(default_factory=dict, hash=False)  # values, described
 
     def __str__(self) -> str:
         if isinstance(self.value, str):
@@ -47,6 +48,12 @@ class Message(str):
     def of(cls, problem: BaseException | str) -> "Message":
         text = next(iter(getattr(problem, "args", ())), None)
         return text if isinstance(text, cls) else cls(str(problem))
+
+    @property
+    def choices(self) -> Mapping[str, str]:
+        """The values among which the user is asked to choose, if any, each with a description."""
+        offers = (part.choices for part in self.parts if isinstance(part, Option | Message))
+        return next(filter(None, offers), {})
 
     def spelled(self, spell: Callable[[Option], str]) -> str:
         """Return the text with each option as a front end has it."""

@@ -10,7 +10,7 @@ import itk_lbr
 from itk_lbr._cli import main
 
 CELL = radius((128, 128)) < 40
-ROUNDING = 'rounding to uint16 destroys.*dtype="float32", or --output-type'
+ROUNDING = "rounding to uint16 destroys.*dtype='float32'"
 
 
 def counts(photons):

@@ -5,12 +5,6 @@ from collections.abc import Mapping
 from .._errors import Message, Option
 
 
-class ChoiceError(ValueError):
-    """The user must choose. `choices` has a description for each value of `series`."""
-
-    choices: Mapping[str, str]
-
-
 def chosen(descriptions: Mapping[str, str], wanted: str | None, what: str = "series") -> str:
     """The key that `wanted` names, or the only one."""
     if wanted is None and len(descriptions) == 1:
@@ -21,6 +15,5 @@ def chosen(descriptions: Mapping[str, str], wanted: str | None, what: str = "ser
         raise ValueError("it holds no image")
     listing = ", ".join(f"{key} ({text})" for key, text in descriptions.items())
     problem = f"it holds several {what}" if wanted is None else f"it holds no {wanted}"
-    failure = ChoiceError(Message(f"{problem}; choose one with ", Option("series"), f": {listing}"))
-    failure.choices = descriptions
-    raise failure
+    option = Option("series", choices=descriptions)
+    raise ValueError(Message(f"{problem}; choose one with ", option, f": {listing}"))

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import warn
+from .._errors import Message, Option, warn
 from .._numerics.domain import Domain
 from .._numerics.scattered import scattered_values
 from .levels import Levels
@@ -32,8 +32,6 @@ def warn_of_rounding(domain: Domain, levels: Levels, dtype: np.dtype) -> None:
         return
     for sample in scattered_values(domain)[0].astype(float) * levels.unit + levels.offset[:, None]:
         if lying := harmed_range(sample):
-            warn(
-                f"rounding to {dtype} destroys much of the result, {lying}: ask for "
-                'dtype="float32", or --output-type float32'
-            )
+            harm = f"rounding to {dtype} destroys much of the result, {lying}"
+            warn(Message(f"{harm}: ask for ", Option("dtype", "float32")))
             return

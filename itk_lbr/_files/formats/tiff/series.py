@@ -54,7 +54,8 @@ def number_of(file: Any, pictures: dict[int, Any], wanted: str | None) -> int:
     more = f" and {len(others) - _MOST_LISTED} more" * (len(others) > _MOST_LISTED)
     read = f"of {file.filename}, only series {number} ({listing[str(number)]}) is read"
     left_out = f": {', '.join(others[:_MOST_LISTED])}{more}"
-    warn(Message(f"{read}. Left out, unless chosen with ", Option("series"), left_out))
+    option = Option("series", choices=listing)
+    warn(Message(f"{read}. Left out, unless chosen with ", option, left_out))
     return number
 
 
