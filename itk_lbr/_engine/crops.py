@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from .._errors import collecting_warnings
 from .._images import Image
 from .._methods.base import Method, Reports
 from .._numerics.workspace import Monitor
 from . import Outcome, run
+from .job import window_ranges
 from .series import Series
 
 Box = tuple[slice, ...]  # with a slice for each axis of the image's array
@@ -36,6 +38,23 @@ def _with(box: Box, spans: dict[int, slice]) -> Box:
     return tuple(spans.get(k, span) for k, span in enumerate(box))
 
 
+def _window_at(image: Image, centre: list[int]) -> tuple[dict[int, slice], bool]:
+    """Return the spans of the window that holds the frame at `centre`, and whether that is all.
+
+    With several axes of frames a window need not be a box. Then only the centre's row is taken.
+    """
+    axes, shape = image.playing("T"), image.series_shape
+    index = [centre[k] for k in axes]
+    number = int(np.ravel_multi_index(index, shape))
+    window = next(window for window in window_ranges(image) if number in window)
+    indices = np.transpose(np.unravel_index(window, shape))
+    is_box = math.prod(np.ptp(indices, 0) + 1) == len(window)
+    if not is_box:
+        indices = indices[(indices[:, :-1] == index[:-1]).all(1)]
+    spans = map(slice, indices.min(0).tolist(), (indices.max(0) + 1).tolist())
+    return dict(zip(axes, spans, strict=True)), is_box
+
+
 def _run_on(series: Series, box: Box, method: Method, **options: Any) -> Outcome:
     image, kept = series.image, series.image.playing("T") + series.image.space
     hidden = None if image.hidden is None else image.hidden[box]
@@ -50,7 +69,7 @@ def _run_on(series: Series, box: Box, method: Method, **options: Any) -> Outcome
 class Crop:
     shown: Box
     filtered: Box  # with a margin
-    is_exact: bool  # whether `filtered` holds whole frames
+    is_exact: bool  # whether `filtered` holds whole frames, and all that are filtered with them
 
     @classmethod
     def of(
@@ -61,11 +80,14 @@ class Crop:
         Small frames are filtered whole. Where too much is visible, its middle is shown.
         """
         whole = [slice(0, n) for n in image.array.shape]
-        joint = {k: whole[k] for k in image.playing("CT" if method.joins_frames else "C")}
+        joint, is_all = {k: whole[k] for k in image.playing("C")}, True
+        if method.joins_frames and image.series_shape:
+            window, is_all = _window_at(image, centre)
+            joint |= window
         point = tuple(slice(i, i + 1) for i in [*centre, 0][: len(whole)])
         frames = _with(point, visible | joint | {k: whole[k] for k in image.space})
         if _size(frames) <= PIXELS:
-            return cls(_with(point, visible | joint), frames, is_exact=True)
+            return cls(_with(point, visible | joint), frames, is_exact=is_all)
         spacing = method.spacing(image.spacing)
         widths = (max(math.ceil(_MARGIN * min(spacing) / h), _LEAST_MARGIN) for h in spacing)
         margins = dict(zip(image.space, widths, strict=True))
@@ -118,6 +140,7 @@ class Crop:
         measured: dict[str, list[Reports]],
         monitor: Monitor,
         threads: int | None = None,
+        dtype: DTypeLike | None = None,
     ) -> Outcome:
         """Return the pixels that are shown. `measured` keeps what is known of this series."""
         if not self.is_exact and math.prod(series.image.frame_shape) <= _SURVEYED:
@@ -125,7 +148,9 @@ class Crop:
             method = self._as_in_the_whole(
                 series, method, measured, threads=threads, monitor=waiting
             )
-        outcome = _run_on(series, self.filtered, method, threads=threads, monitor=monitor)
+        outcome = _run_on(
+            series, self.filtered, method, threads=threads, monitor=monitor, dtype=dtype
+        )
         pairs = zip(self.shown, self.filtered, strict=True)
         within = tuple(slice(s.start - f.start, s.stop - f.start) for s, f in pairs)
         pixels = outcome.output if series.image.adapter.is_plain else outcome.output.array

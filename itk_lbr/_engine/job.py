@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .._errors import warn
+from .._errors import Message, Option, warn
 from .._images import Image
 from .._images.layout import Layout
 from .._images.levels import working_dtype
@@ -34,6 +34,14 @@ def _result(method: Method, image: Image, dtype: DTypeLike | None) -> Image:
     return tensors_on(image, chosen)
 
 
+def window_ranges(image: Image) -> list[range]:
+    """Return the numbers of the frames in each window, for a method that joins frames."""
+    frames, fitting = image.size("T"), _WINDOW_PIXELS // math.prod(image.frame_shape)
+    count = math.ceil(frames / min(max(fitting, _FEWEST), _MOST))
+    ends = [frames * k // count for k in range(count + 1)]
+    return [range(start, stop) for start, stop in itertools.pairwise(ends)]
+
+
 def _windows(method: Method, series: Series) -> list[list[Index]]:
     """Return the frames that are filtered together, in windows of about equal length."""
     if not method.joins_frames:
@@ -41,11 +49,9 @@ def _windows(method: Method, series: Series) -> list[list[Index]]:
     if series.repeat is not None:
         raise ValueError("a repeat cannot be used across frames: give one or the other")
     if not series.image.series_shape:
-        warn("across_frames does nothing, as the image has no frames: name its axes, as TYX")
-    frames, fitting = len(series.indices), _WINDOW_PIXELS // math.prod(series.image.frame_shape)
-    count = math.ceil(frames / min(max(fitting, _FEWEST), _MOST))
-    ends = [frames * k // count for k in range(count + 1)]
-    return [series.indices[start:stop] for start, stop in itertools.pairwise(ends)]
+        advice = " does nothing, as the image has no frames: say which axis is time with "
+        warn(Message("across_frames", advice, Option("axes", "TYX")))
+    return [[series.indices[k] for k in window] for window in window_ranges(series.image)]
 
 
 @dataclass(frozen=True)
