@@ -8,6 +8,7 @@ from magicgui.widgets import CheckBox, ComboBox, Container, FloatSpinBox, LineEd
 from qtpy.QtWidgets import QLabel
 
 from .._parameters import Parameter, parameters_of
+from .wording import in_panel_words, title_of
 
 # How the equation is solved, rather than what it is. These are folded away.
 _SOLVER = {
@@ -50,10 +51,10 @@ def _control(parameter: Parameter) -> Any:
     return box
 
 
-def _labelled(parameter: Parameter) -> Any:
+def _labelled(parameter: Parameter, method: type) -> Any:
     control = _control(parameter)
-    control.name, control.tooltip = parameter.name, parameter.help
-    title = parameter.name.replace("_", " ").strip().capitalize()
+    control.name, control.tooltip = parameter.name, in_panel_words(parameter.help, method)
+    title = title_of(parameter.name)
     if isinstance(control, CheckBox):
         control.text = title
     else:
@@ -78,10 +79,12 @@ class Form(Container):
         # Without a diffusion time, the time step is what sets the amount of smoothing.
         solver = _SOLVER | {"time_step"} if "diffusion_time" in declared else _SOLVER
         self._folded = [name for name in self._parameters if name in solver]
-        self.extend(_labelled(p) for name, p in self._parameters.items() if name not in solver)
+        self.extend(
+            _labelled(p, method) for name, p in self._parameters.items() if name not in solver
+        )
         if self._folded:
             self.append(CheckBox(name="unfolded", text="Show the solver's settings"))
-            self.extend(_labelled(declared[name]) for name in self._folded)
+            self.extend(_labelled(declared[name], method) for name in self._folded)
             self.unfolded.changed.connect(self._unfold)
             self._unfold(False)
         for label in self.native.findChildren(QLabel):

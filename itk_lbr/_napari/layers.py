@@ -136,5 +136,6 @@ def like(layer: Any, levels: list[Any], **changes: Any) -> Any:
     kept = {key: state[key] for key in (*_PLACE, *LOOK, "rgb", "blending", "opacity")}
     multiscale = len(levels) > 1
     made = Image(levels if multiscale else levels[0], multiscale=multiscale, **kept | changes)
-    made.contrast_limits_range = layer.contrast_limits_range
+    if "contrast_limits" not in changes:
+        made.contrast_limits_range = layer.contrast_limits_range
     return made

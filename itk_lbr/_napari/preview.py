@@ -13,18 +13,21 @@ _LEAST = 256  # pixels across, however far the view is zoomed in: noise is measu
 
 
 def crop_in_view(job: Job, centre: list[int], visible: dict[int, slice]) -> Crop:
-    """Return the crop for what is `visible` on screen. Small frames are shown whole."""
+    """Return the crop for what is `visible` of a layer. Small frames are shown whole."""
+    shape, first = job.images[0].shape, int(job.is_stacked)
     widened = {
-        k: around((s.start + s.stop) // 2, max(s.stop - s.start, _LEAST), slice(0, job.shape[k]))
+        first + k: around(
+            (s.start + s.stop) // 2, max(s.stop - s.start, _LEAST), slice(0, shape[k])
+        )
         for k, s in visible.items()
     }
-    crop = Crop.of(job.wrapped(), job.method, centre, widened)
+    crop = Crop.of(job.wrapped(), job.method, [0] * first + centre, widened)
     return replace(crop, shown=crop.filtered) if crop.is_exact else crop
 
 
 def preview(job: Job, crop: Crop, measured: dict[str, Any], progress: Progress) -> Result:
     """Return the pixels of `crop.shown`. `measured` keeps what is known of this image and mask."""
     with collecting_warnings() as warnings:
-        series = Series(job.wrapped(), job.mask)
-        outcome = crop.filter(job.method, series, measured, Monitor(progress))
+        series, dtype = Series(job.wrapped(), job.mask), job.keywords.get("dtype")
+        outcome = crop.filter(job.method, series, measured, Monitor(progress), dtype=dtype)
     return Result.of(job.method, outcome, warnings)

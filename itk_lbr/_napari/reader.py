@@ -1,26 +1,45 @@
 """Opening a file as layers, with the axes, spacing and unit that `itk_lbr.read` finds."""
 
-from collections.abc import Callable
+import os
+import sys
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._api.files import read
+from .._api.files import FileImage, read
+from .._errors import Message, collecting_warnings, warn
 from .._files.names import extension
+from .channels import new_mark
 from .job import IN_MEMORY
+from .wording import in_panel_words
 
 LayerData = tuple[Any, dict[str, Any], str]
 
+WARNINGS = "itk_lbr_warnings"  # in a layer's metadata: those that its file drew, for the panel
+
+_NO_LAYERS: Any = [(None,)]  # napari's way for a reader to succeed and add nothing
+_COLOUR_MAPS = "red", "green", "blue", "cyan", "magenta", "yellow", "gray"
+
 
 def get_reader(path: str | list[str]) -> Callable[[str], list[LayerData]] | None:
-    """A list of files to be stacked is left to other readers."""
+    """Return the reader. A list of files to be stacked is left to other readers."""
     return read_layers if isinstance(path, str) else None
 
 
-def read_layers(path: str) -> list[LayerData]:
-    """Channels become a layer each, and colours one RGB layer."""
-    image, file = read(path, lazy=True), Path(path)
+def _channel_options(stem: str, names: tuple[str, ...], count: int) -> dict[str, Any]:
+    """Return names for a layer of each channel, and colour maps if all are named by a colour."""
+    if len(names) != count:
+        return {}
+    options: dict[str, Any] = {"name": [f"{stem} {name}" for name in names]}
+    words = (name.lower().replace("-", " ").split() for name in names)
+    colours = [next((word for word in own if word in _COLOUR_MAPS), None) for own in words]
+    return options | {"colormap": colours} if all(colours) else options
+
+
+def _as_layers(image: FileImage, name: str, metadata: dict[str, Any]) -> list[LayerData]:
     pixels = image.array if image.array.nbytes > IN_MEMORY else np.asarray(image.array)
     lengths = dict(zip(image.axes, pixels.shape, strict=True))
     colours = "S" if lengths.get("S") in (3, 4) else ""
@@ -37,13 +56,48 @@ def read_layers(path: str) -> list[LayerData]:
         zip("XYZ", np.linalg.lstsq(geometry.direction, geometry.origin, None)[0], strict=True)
     )
     options = {
-        "name": file.name[: len(file.name) - len(extension(file))] or file.name,
+        "name": name,
         "rgb": bool(colours),
         "axis_labels": [letter.lower() for letter in letters],
         "scale": [1.0 if letter == "T" else next(spacing) for letter in letters],
         "translate": [corner.get(letter, 0.0) for letter in letters],
         "units": ["pixel" if letter == "T" else image.unit or "pixel" for letter in letters],
+        "metadata": metadata,
     }
     if len(pixels) == 1:
         return [(pixels[0], options, "image")]
+    options |= _channel_options(name, image._image.channel_names, len(pixels))
+    options["metadata"] = [metadata.copy() for _ in pixels]
     return [(pixels, options | {"channel_axis": 0}, "image")]
+
+
+def _offer(path: str, scenes: Mapping[str, str]) -> bool:
+    """List a file's scenes in napari's window, and return whether there is one to list them in."""
+    napari = sys.modules.get("napari")
+    if not (scenes and napari and (viewer := napari.current_viewer())):
+        return False
+    from .scenes import show_scenes
+
+    show_scenes(viewer, Path(path).name, scenes, partial(read_layers, os.path.abspath(path)))
+    return True
+
+
+def read_layers(path: str, series: str | None = None, scene_name: str = "") -> list[LayerData]:
+    """Return a layer for each channel, or one RGB layer for colours.
+
+    Of a file with several scenes, the user is given a list to open them from.
+    """
+    try:
+        with collecting_warnings() as warnings:
+            image = read(path, series=series, lazy=True)
+    except OSError as failure:
+        if _offer(path, Message.of(failure).choices):
+            return _NO_LAYERS
+        raise
+    remarks = [in_panel_words(warning) for warning in warnings]
+    for warning, remark in zip(warnings, remarks, strict=True):
+        _offer(path, Message.of(warning).choices)
+        warn(remark, type(warning))
+    file = Path(path)
+    stem = file.name[: len(file.name) - len(extension(file))] or file.name
+    return _as_layers(image, f"{stem} {scene_name}".strip(), new_mark() | {WARNINGS: remarks})

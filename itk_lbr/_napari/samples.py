@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from .channels import new_mark
 from .reader import LayerData
 
 
@@ -26,8 +27,13 @@ def cells() -> list[LayerData]:
     place = {"scale": spacing, "units": ("um",) * 3, "axis_labels": ("z", "y", "x")}
     channels = ("membranes", membranes, "green"), ("nuclei", nuclei, "magenta")
     look = {"blending": "additive", "contrast_limits": (0, 30)}
+    mark = new_mark()
     return [
-        (_counted(photons), place | look | {"name": name, "colormap": colour}, "image")
+        (
+            _counted(photons),
+            place | look | {"name": name, "colormap": colour, "metadata": dict(mark)},
+            "image",
+        )
         for name, photons, colour in channels
     ]
 

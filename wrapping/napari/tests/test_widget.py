@@ -85,7 +85,9 @@ def test_a_bad_value_is_named_until_it_is_mended(viewer, widget):
     for text, valid in ("much", False), ("-1", False), ("1e1", True):
         widget.forms["denoise"].noise_sigma.value = text
         widget.settle()
-        assert widget.apply_button.enabled == valid != ("NoiseSigma" in widget.status.text())
+        assert (
+            widget.apply_button.enabled == valid != ("“Noise sigma” must" in widget.status.text())
+        )
     assert "noise_sigma=10.0" in widget.code.toPlainText()
 
 
@@ -213,7 +215,7 @@ def test_the_preview_of_a_large_image_follows_the_view(
 def test_a_volumes_preview_is_the_slice_in_view():
     image = da.zeros((4, 300, 2000, 2000))
     entry = next(entry for entry in ENTRIES if entry.name == CED)
-    task = job.Job(entry, {}, image, "TZYX", (2.0, 1.0, 1.0))
+    task = job.Job(entry, {}, [image], "TZYX", (2.0, 1.0, 1.0))
     region = preview.crop_in_view(task, [1, 3, 1990, 900], {2: slice(0, 2000), 3: slice(0, 2000)})
     assert region.shown[:2] == (slice(1, 2), slice(3, 4)) and region.filtered[1] == slice(0, 10)
     assert region.shown[2].stop == 2000 and region.shown[3].start < 700
@@ -332,11 +334,11 @@ def test_the_status_has_the_noise_and_whole_warnings_as_plain_text(viewer, widge
     assert noise in widget.status.text() and "Added <b>cells</b> denoise." in widget.status.text()
     assert widget.status.textFormat() == Qt.TextFormat.PlainText
 
-    with pytest.warns(UserWarning) as caught:
+    with pytest.warns(UserWarning, match="Lambda 0.05 will change next to nothing: try lambda_=15"):
         itk_lbr.perona_malik_diffusion(image)
     widget.method.value, widget.live.value = "perona_malik_diffusion", True
     widget.settle()
-    assert str(caught[0].message) in widget.status.text()
+    assert "“Lambda” 0.05 will change next to nothing: try “Lambda” at 15." in widget.status.text()
     qtbot.waitUntil(
         lambda: widget.status.height() >= widget.status.heightForWidth(widget.status.width())
     )
