@@ -155,6 +155,10 @@ class TestCzi:
         write_czi([czi_tile(PLANE, S=2, Z=0), *czi_planes(stack, "Z", S=5)], dimensions=names)
         holds("in.czi", "YX", PLANE, series=0)
         holds("in.czi", "ZYX", stack, series="b")
+        write_czi([czi_tile(PLANE, S=5)], dimensions=names)
+        holds("in.czi", "YX", PLANE, series="b")
+        write_czi([czi_tile(PLANE + s, S=s) for s in (0, 1)], dimensions=names)
+        holds("in.czi", "YX", PLANE + 1, series="b")
 
     def test_scenes_are_named_with_their_wells_and_numbered_if_alike(self, capfd):
         scenes = (

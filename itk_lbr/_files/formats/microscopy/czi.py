@@ -44,10 +44,12 @@ def _scene_names(xml: ElementTree.Element, indices: list[int], stem: str) -> lis
     Scenes without a well that share a name are numbered from 1, such as P1-1 and P1-2.
     """
     elements = xml.findall(f"{_DIMENSIONS}/S/Scenes/Scene")
+    listed = [int(element.get("Index", k)) for k, element in enumerate(elements)]
+    if len(listed) == len(indices) and sorted(listed) != indices:
+        listed = indices  # scenes that were cut from a larger file may have been numbered anew
     names, bare = {}, []
-    for k, element in enumerate(elements):
-        index, shape = int(element.get("Index", k)), element.find("Shape")
-        name = element.get("Name", f"{stem}-{k}")
+    for k, (index, element) in enumerate(zip(listed, elements, strict=True)):
+        name, shape = element.get("Name", f"{stem}-{k}"), element.find("Shape")
         if shape is None:
             bare.append((index, name))
         else:

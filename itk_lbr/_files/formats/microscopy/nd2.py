@@ -55,9 +55,7 @@ def _channels(file: Any) -> tuple[NDArray, list[str]]:
     if total % len(channels):  # the library would take the wrong bytes in silence
         raise ValueError("it mixes colour and grey channels")
     names = [channel.channel.name for channel in channels]
-    counts = [
-        total // len(channels) if file.is_legacy else c.volume.componentCount for c in channels
-    ]
+    counts = [channel.volume.componentCount for channel in channels]
     groups = np.split(np.arange(total), np.cumsum(counts)[:-1])
     groups = [g[::-1] if len(g) == len(COLOURS) and not file.is_legacy else g for g in groups]
     if set(counts) in ({1}, {len(COLOURS)}):
