@@ -8,13 +8,18 @@ import numpy as np
 
 from .._images.axes import letter_of
 
-# In a layer's metadata: a text that the channels of one image share, and no other layer has.
+# In a layer's metadata: a text that stands for its image, and the number of its channel.
 MARK = "itk_lbr_image"
 
 
-def new_mark() -> dict[str, str]:
-    """Return metadata for the layers of one image."""
-    return {MARK: uuid.uuid4().hex}
+def new_marks(count: int) -> list[dict[str, Any]]:
+    """Return metadata for each channel of one image."""
+    image = uuid.uuid4().hex
+    return [{MARK: (image, channel)} for channel in range(count)]
+
+
+def _mark(layer: Any) -> tuple[str | None, int]:
+    return layer.metadata.get(MARK, (None, 0))
 
 
 def _grid(layer: Any) -> tuple:
@@ -36,14 +41,18 @@ def _split_together(layer: Any, unmarked: list[Any]) -> list[Any]:
 
 
 def channels_with(layer: Any, images: list[Any]) -> list[Any]:
-    """Return `layer` and its fellow channels among `images`, in their order."""
+    """Return `layer` and its fellow channels among `images`, from the first channel on."""
     has_channels = layer.rgb or any(letter_of(name) == "C" for name in layer.axis_labels)
     if has_channels or layer not in images:
         return [layer]
-    mark, grid = layer.metadata.get(MARK), _grid(layer)
+    image, grid = _mark(layer)[0], _grid(layer)
     alike = [
         other
         for other in images
-        if other.metadata.get(MARK) == mark and not other.rgb and _grid(other) == grid
+        if _mark(other)[0] == image and not other.rgb and _grid(other) == grid
     ]
-    return alike if mark else _split_together(layer, alike)
+    if image is None:
+        return _split_together(layer, alike)
+    # A layer's copies, and the slices that it is split into, have its mark too.
+    by_channel = {_mark(other)[1]: other for other in [*reversed(alike), layer]}
+    return [by_channel[channel] for channel in sorted(by_channel)]

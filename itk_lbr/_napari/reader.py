@@ -12,7 +12,7 @@ import numpy as np
 from .._api.files import FileImage, read
 from .._errors import Message, collecting_warnings, warn
 from .._files.names import extension
-from .channels import new_mark
+from .channels import new_marks
 from .job import IN_MEMORY
 from .wording import in_panel_words
 
@@ -39,7 +39,7 @@ def _channel_options(stem: str, names: tuple[str, ...], count: int) -> dict[str,
     return options | {"colormap": colours} if all(colours) else options
 
 
-def _as_layers(image: FileImage, name: str, metadata: dict[str, Any]) -> list[LayerData]:
+def _as_layers(image: FileImage, name: str, remarks: list[str]) -> list[LayerData]:
     pixels = image.array if image.array.nbytes > IN_MEMORY else np.asarray(image.array)
     lengths = dict(zip(image.axes, pixels.shape, strict=True))
     colours = "S" if lengths.get("S") in (3, 4) else ""
@@ -62,13 +62,12 @@ def _as_layers(image: FileImage, name: str, metadata: dict[str, Any]) -> list[La
         "scale": [1.0 if letter == "T" else next(spacing) for letter in letters],
         "translate": [corner.get(letter, 0.0) for letter in letters],
         "units": ["pixel" if letter == "T" else image.unit or "pixel" for letter in letters],
-        "metadata": metadata,
     }
+    metadata = [mark | {WARNINGS: remarks} for mark in new_marks(len(pixels))]
     if len(pixels) == 1:
-        return [(pixels[0], options, "image")]
+        return [(pixels[0], options | {"metadata": metadata[0]}, "image")]
     options |= _channel_options(name, image._image.channel_names, len(pixels))
-    options["metadata"] = [metadata.copy() for _ in pixels]
-    return [(pixels, options | {"channel_axis": 0}, "image")]
+    return [(pixels, options | {"channel_axis": 0, "metadata": metadata}, "image")]
 
 
 def _offer(path: str, scenes: Mapping[str, str]) -> bool:
@@ -100,4 +99,4 @@ def read_layers(path: str, series: str | None = None, scene_name: str = "") -> l
         warn(remark, type(warning))
     file = Path(path)
     stem = file.name[: len(file.name) - len(extension(file))] or file.name
-    return _as_layers(image, f"{stem} {scene_name}".strip(), new_mark() | {WARNINGS: remarks})
+    return _as_layers(image, f"{stem} {scene_name}".strip(), remarks)

@@ -66,8 +66,8 @@ def add(stack: Any, images: list[Any], made: list[Channel], suffix: str, code: s
 
     What was removed is hidden at first, and on top, so that one click shows it.
     """
-    mark, results, removed = channels.new_mark(), [], []
-    for image, channel in zip(images, made, strict=True):
+    results, removed = [], []
+    for image, channel, mark in zip(images, made, channels.new_marks(len(made)), strict=True):
         name, metadata = f"{image.name} {suffix}", {"itk_lbr": code}
         results.append(layers.like(image, channel.result, name=name, metadata=metadata | mark))
         stacking.add_result(stack, image, results[-1])
@@ -78,7 +78,7 @@ def add(stack: Any, images: list[Any], made: list[Channel], suffix: str, code: s
                 image,
                 channel.removed,
                 name=f"{name} removed",
-                metadata=metadata | channels.new_mark(),
+                metadata=metadata | channels.new_marks(1)[0],
                 blending="translucent_no_depth",
                 visible=False,
                 **look,

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from .channels import new_mark
+from .channels import new_marks
 from .reader import LayerData
 
 
@@ -27,14 +27,13 @@ def cells() -> list[LayerData]:
     place = {"scale": spacing, "units": ("um",) * 3, "axis_labels": ("z", "y", "x")}
     channels = ("membranes", membranes, "green"), ("nuclei", nuclei, "magenta")
     look = {"blending": "additive", "contrast_limits": (0, 30)}
-    mark = new_mark()
     return [
         (
             _counted(photons),
-            place | look | {"name": name, "colormap": colour, "metadata": dict(mark)},
+            place | look | {"name": name, "colormap": colour, "metadata": mark},
             "image",
         )
-        for name, photons, colour in channels
+        for (name, photons, colour), mark in zip(channels, new_marks(2), strict=True)
     ]
 
 

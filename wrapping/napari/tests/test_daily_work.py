@@ -12,7 +12,8 @@ from test_widget import PREVIEW, applied, noisy, on_screen
 
 import itk_lbr
 from itk_lbr._engine import crops
-from itk_lbr._napari import job, layers, scenes
+from itk_lbr._images import Image
+from itk_lbr._napari import job, layers, reader, scenes
 
 TWO = np.stack([noisy(40, 50, dtype="u2"), 3 * noisy(50, 40, dtype="u2").T])
 
@@ -59,6 +60,26 @@ def test_one_channel_by_itself(viewer, widget, open_channels):
     widget.all_channels.value = False
     viewer.layers.selection.active = first
     assert_array_equal(applied(widget).data, itk_lbr.denoise(TWO[0]))
+
+
+def test_a_copy_of_a_channel_is_no_further_channel(viewer, widget, open_channels):
+    widget.live.value = False
+    first, second = open_channels()
+    copy = viewer.add_image(first.data, **first.as_layer_data_tuple()[1])
+    assert widget._chosen_layers() == [copy, second]
+    viewer.layers.selection.active = second
+    assert widget._chosen_layers() == [first, second]
+
+
+def test_channels_have_their_names_and_the_colours_that_those_name(viewer, tmp_path, monkeypatch):
+    named = itk_lbr.FileImage(Image(TWO, "CYX", channel_names=("Texas Red", "Green")))
+    monkeypatch.setattr(reader, "read", lambda *_, **__: named)
+    (tmp_path / "a.lif").touch()
+    made = viewer.open(tmp_path / "a.lif", plugin="itk-lbr")
+    assert [(c.name, c.colormap.name) for c in made] == [
+        ("a Texas Red", "red"),
+        ("a Green", "green"),
+    ]
 
 
 def test_channels_that_napari_split_are_offered_and_other_images_are_not(viewer, widget):
