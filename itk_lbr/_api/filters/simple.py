@@ -100,13 +100,18 @@ def _lower_camel(name: str) -> str:
 
 
 def procedure_of(cls: type[SimpleFilter], name: str, *more_images: str) -> Callable[..., Any]:
-    """SimpleITK's one-call form of a filter, with lowerCamelCase keywords."""
+    """SimpleITK's one-call form of a filter, with settings by position or in lowerCamelCase."""
     images = ["image1", *more_images]
     setters = {_lower_camel(key[3:]): key for key in dir(cls) if key.startswith("Set")}
 
+    kind = type(cls._defaults)
+    parameters = {_lower_camel(p.itk_name): p for p in parameters_of(kind).values()}
+    by_position = cls._by_position or tuple(parameters)
+
     def procedure(*args: Any, **keywords: Any) -> Any:
-        leading = [*images, *cls._by_position]
-        values = bind(name, leading, [*setters], {"mask": "maskImage"}, args, keywords)
+        values = bind(
+            name, [*images, *by_position], [*setters], {"mask": "maskImage"}, args, keywords
+        )
         if "image1" not in values:
             raise TypeError(f"{name} has no input: 'image1' is missing")
         instance, inputs = cls(), [values.pop(key) for key in images if key in values]
@@ -114,18 +119,16 @@ def procedure_of(cls: type[SimpleFilter], name: str, *more_images: str) -> Calla
             getattr(instance, setters[key])(value)
         return instance.Execute(*inputs)
 
-    kind = type(cls._defaults)
-    parameters = {_lower_camel(p.itk_name): p for p in parameters_of(kind).values()}
     forms = {
         key: (key, annotation(p), shown(getattr(cls._defaults, p.name)))
         for key, p in parameters.items()
     }
     arguments = [positional(image, "Any") for image in images]
+    arguments += [positional(*forms[key]) for key in by_position]
     if cls._by_position:  # a drop-in shows SimpleITK's own signature
-        arguments += [positional(*forms[key]) for key in cls._by_position]
         arguments.append(positional("others", "Any").replace(kind=inspect.Parameter.VAR_KEYWORD))
     else:
-        arguments += [*(keyword(*form) for form in forms.values()), keyword("maskImage", "Any")]
+        arguments.append(keyword("maskImage", "Any"))
     section = parameter_section((key, explain(p)) for key, p in parameters.items())
     doc = f"{inspect.cleandoc(kind.__doc__ or '')}\n\n{section}"
     procedure.__module__ = "itk_lbr.sitk"

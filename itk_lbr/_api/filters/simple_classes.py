@@ -17,6 +17,7 @@ from .transform import WithEigenValuesTransform
 
 
 class _ConductanceFilter(SimpleFilter):
+    _share_of_step = 1.0  # of spacing / 2^dimension, in the step that SimpleITK recommends
     _by_position = (
         "timeStep",
         "conductanceParameter",
@@ -26,7 +27,7 @@ class _ConductanceFilter(SimpleFilter):
 
     def EstimateOptimalTimeStep(self, image1: Any) -> float:
         """Set TimeStep to the value that SimpleITK recommends for this image, and return it."""
-        step = min(image1.GetSpacing()) / 2 ** image1.GetDimension()
+        step = self._share_of_step * min(image1.GetSpacing()) / 2 ** image1.GetDimension()
         self.SetTimeStep(step)  # type: ignore[attr-defined]
         return step
 
@@ -45,6 +46,8 @@ class CurvatureAnisotropicDiffusionImageFilter(
     ),
 ):
     """The defaults are SimpleITK's."""
+
+    _share_of_step = 0.5
 
 
 class CurvatureFlowImageFilter(SimpleFilter, method=CurvatureFlow()):
