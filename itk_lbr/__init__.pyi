@@ -176,34 +176,6 @@ def vessel_enhancing_diffusion(image: ArrayLike, *, diffusion_time: float = 0.5,
 @overload
 def vessel_enhancing_diffusion(image: HasOutput, *, diffusion_time: float = 0.5, sigma_minimum: float = 1.0, sigma_maximum: float = 3.0, number_of_sigma_steps: int = 4, bright_object: bool = True, omega: float = 25.0, epsilon: float = 0.01, sensitivity: float = 5.0, contrast: float | None = None, max_time_steps_between_tensor_updates: int = 20, adimensionize: bool = False, ratio_to_max_stable_time_step: float = 0.7, scheme: Scheme | Literal['Explicit', 'SemiImplicit', 'FastExplicit'] | int = 'Explicit', number_of_cycles: int | None = None, time_step: float = 10.0, tolerance: float = 1e-06, axes: str | None = None, spacing: ArrayLike | None = None, channel_axis: int | None = None, has_alpha: bool | None = None, mask: Any = None, dtype: DTypeLike | None = None, threads: int | None = None, progress: bool | Callable[[float], object] | None = None) -> Any:
     """Manniesing, Viergever and Niessen's vessel-enhancing diffusion, on LBR stencils."""
-class CurvatureFlowImageFilter(ImageFilter):
-    """The filter of that name in ITK, with the same numbers: ∂u/∂t = |∇u| div(∇u / |∇u|)."""
-    def GetElapsedIterations(self) -> int:
-        """The iterations done so far."""
-    def GetInPlace(self) -> bool:
-        """Has no effect: the input is never overwritten."""
-    def GetNumberOfIterations(self) -> int:
-        """Time steps to take. More smooths more. ITK's spellings take none unless told."""
-    def GetTimeStep(self) -> float:
-        """The length of an iteration."""
-    def GetUseImageSpacing(self) -> bool:
-        """If off, every spacing counts as 1."""
-    def InPlaceOff(self) -> None:
-        """Has no effect: the input is never overwritten."""
-    def InPlaceOn(self) -> None:
-        """Has no effect: the input is never overwritten."""
-    def SetInPlace(self, value: bool) -> None:
-        """Has no effect: the input is never overwritten. Must be True or False. Default: False."""
-    def SetNumberOfIterations(self, value: int) -> None:
-        """Time steps to take. More smooths more. ITK's spellings take none unless told. Must be a whole number, 0 or more. Default: 0."""
-    def SetTimeStep(self, value: float) -> None:
-        """The length of an iteration. Must be a finite number, 0 or more. Default: 0.05000000074505806."""
-    def SetUseImageSpacing(self, value: bool) -> None:
-        """If off, every spacing counts as 1. Must be True or False. Default: True."""
-    def UseImageSpacingOff(self) -> None:
-        """If off, every spacing counts as 1."""
-    def UseImageSpacingOn(self) -> None:
-        """If off, every spacing counts as 1."""
 class DiamondCellDiffusionImageFilter(ImageFilter):
     """Drblíková and Mikula's coherence-enhancing diffusion, made for cell membranes."""
     def GetAlpha(self) -> float:
@@ -428,44 +400,54 @@ class TotalVariationFlowImageFilter(ImageFilter):
         """More steps follow the flow more closely. Must be a whole number, 1 or more. Default: 10."""
     def SetTolerance(self, value: float) -> None:
         """A bound on the root mean square distance from the exact minimiser, over the image's range. The true error is usually ten times smaller. Must be a finite number above 0. Default: 0.0005."""
-class CurvatureAnisotropicDiffusionImageFilter(ImageFilter):
-    """The filter of that name in ITK, with the same numbers: Whitaker and Xue's diffusion."""
-    def GetConductanceParameter(self) -> float:
-        """Higher values smooth across stronger edges; 0.5 to 3 is usual."""
-    def GetConductanceScalingParameter(self) -> float:
-        """Has no effect, as in ITK."""
-    def GetConductanceScalingUpdateInterval(self) -> int:
-        """Iterations between two measurements of the mean squared gradient."""
+class CurvatureFlowImageFilter(ImageFilter):
+    """The filter of that name in ITK, with the same numbers: ∂u/∂t = |∇u| div(∇u / |∇u|)."""
+    def CanRunInPlace(self) -> bool:
+        """Return False, since the input is never overwritten."""
     def GetElapsedIterations(self) -> int:
-        """The iterations done so far."""
-    def GetFixedAverageGradientMagnitude(self) -> float:
-        """As in ITK, this reads 1 until it is set, and has no effect until then."""
+        """Return the number of iterations done so far."""
     def GetInPlace(self) -> bool:
         """Has no effect: the input is never overwritten."""
+    def GetIsInitialized(self) -> bool:
+        """GetIsInitialized"""
+    def GetManualReinitialization(self) -> bool:
+        """GetManualReinitialization"""
+    def GetMaximumRMSError(self) -> float:
+        """GetMaximumRMSError"""
     def GetNumberOfIterations(self) -> int:
-        """Time steps to take. More smooths more."""
+        """Time steps to take. More smooths more. ITK's spellings take none unless told."""
+    def GetRMSChange(self) -> float:
+        """Return 0, or what was set. ITK's smoothers do not measure the change either."""
     def GetTimeStep(self) -> float:
-        """The length of an iteration. Its default depends on the image's dimension."""
+        """The length of an iteration."""
     def GetUseImageSpacing(self) -> bool:
         """If off, every spacing counts as 1."""
     def InPlaceOff(self) -> None:
         """Has no effect: the input is never overwritten."""
     def InPlaceOn(self) -> None:
         """Has no effect: the input is never overwritten."""
-    def SetConductanceParameter(self, value: float) -> None:
-        """Higher values smooth across stronger edges; 0.5 to 3 is usual. Must be a finite number, 0 or more. Default: 1.0."""
-    def SetConductanceScalingParameter(self, value: float) -> None:
-        """Has no effect, as in ITK. Must be a finite number, 0 or more. Default: 1.0."""
-    def SetConductanceScalingUpdateInterval(self, value: int) -> None:
-        """Iterations between two measurements of the mean squared gradient. Must be a whole number, 1 or more. Default: 1."""
-    def SetFixedAverageGradientMagnitude(self, value: float | None) -> None:
-        """If set, its square stands in for the mean squared gradient. Must be a finite number, 0 or more. Default: None."""
+    def ManualReinitializationOff(self) -> None:
+        """ManualReinitializationOff"""
+    def ManualReinitializationOn(self) -> None:
+        """ManualReinitializationOn"""
     def SetInPlace(self, value: bool) -> None:
         """Has no effect: the input is never overwritten. Must be True or False. Default: False."""
+    def SetIsInitialized(self, initialized: bool) -> None:
+        """Choose whether the next update goes on from the last result, or starts from the input."""
+    def SetManualReinitialization(self, manual: bool) -> None:
+        """Make each update go on from the last result, until NumberOfIterations are done in all."""
+    def SetMaximumRMSError(self, error: float) -> None:
+        """Stop after one iteration if this exceeds RMSChange. As in ITK, the flows ignore it."""
     def SetNumberOfIterations(self, value: int) -> None:
-        """Time steps to take. More smooths more. Must be a whole number, 0 or more. Default: 1."""
-    def SetTimeStep(self, value: float | None) -> None:
-        """The length of an iteration. If unset, 0.125 in 2D and 0.0625 in 3D. Must be a finite number, 0 or more. Default: None."""
+        """Time steps to take. More smooths more. ITK's spellings take none unless told. Must be a whole number, 0 or more. Default: 0."""
+    def SetRMSChange(self, change: float) -> None:
+        """SetRMSChange"""
+    def SetStateToInitialized(self) -> None:
+        """SetStateToInitialized"""
+    def SetStateToUninitialized(self) -> None:
+        """SetStateToUninitialized"""
+    def SetTimeStep(self, value: float) -> None:
+        """The length of an iteration. Must be a finite number, 0 or more. Default: 0.05000000074505806."""
     def SetUseImageSpacing(self, value: bool) -> None:
         """If off, every spacing counts as 1. Must be True or False. Default: True."""
     def UseImageSpacingOff(self) -> None:
@@ -532,70 +514,6 @@ class EdgeEnhancingDiffusionImageFilter(ImageFilter):
         """The longest step of the SemiImplicit scheme. Must be a finite number above 0. Default: 10.0."""
     def SetTolerance(self, value: float) -> None:
         """The SemiImplicit solver's root mean square residual, over the image's range. Must be a finite number above 0. Default: 1e-06."""
-class GradientAnisotropicDiffusionImageFilter(ImageFilter):
-    """The filter of that name in ITK, with the same numbers: Perona-Malik diffusion."""
-    CED: ClassVar[Enhancement]
-    EED: ClassVar[Enhancement]
-    EnhancementType_CED: ClassVar[Enhancement]
-    EnhancementType_EED: ClassVar[Enhancement]
-    EnhancementType_Isotropic: ClassVar[Enhancement]
-    EnhancementType_cCED: ClassVar[Enhancement]
-    EnhancementType_cEED: ClassVar[Enhancement]
-    def GetConductanceParameter(self) -> float:
-        """Higher values smooth across stronger edges; 0.5 to 3 is usual."""
-    def GetConductanceScalingParameter(self) -> float:
-        """Has no effect, as in ITK."""
-    def GetConductanceScalingUpdateInterval(self) -> int:
-        """Iterations between two measurements of the mean squared gradient."""
-    def GetElapsedIterations(self) -> int:
-        """The iterations done so far."""
-    def GetEnhancement(self) -> Enhancement | None:
-        """If set, LBR diffusion of this kind runs instead. Try cEED."""
-    def GetFixedAverageGradientMagnitude(self) -> float:
-        """As in ITK, this reads 1 until it is set, and has no effect until then."""
-    def GetInPlace(self) -> bool:
-        """Has no effect: the input is never overwritten."""
-    def GetNumberOfIterations(self) -> int:
-        """Time steps to take. More smooths more."""
-    def GetTimeStep(self) -> float:
-        """The length of an iteration. Its default depends on the image's dimension."""
-    def GetUseImageSpacing(self) -> bool:
-        """If off, every spacing counts as 1."""
-    def InPlaceOff(self) -> None:
-        """Has no effect: the input is never overwritten."""
-    def InPlaceOn(self) -> None:
-        """Has no effect: the input is never overwritten."""
-    Isotropic: ClassVar[Enhancement]
-    def SetConductanceParameter(self, value: float) -> None:
-        """Higher values smooth across stronger edges; 0.5 to 3 is usual. Must be a finite number, 0 or more. Default: 1.0."""
-    def SetConductanceScalingParameter(self, value: float) -> None:
-        """Has no effect, as in ITK. Must be a finite number, 0 or more. Default: 1.0."""
-    def SetConductanceScalingUpdateInterval(self, value: int) -> None:
-        """Iterations between two measurements of the mean squared gradient. Must be a whole number, 1 or more. Default: 1."""
-    def SetEnhancement(self, value: Enhancement | Literal['CED', 'cCED', 'EED', 'cEED', 'Isotropic'] | int | None) -> None:
-        """If set, LBR diffusion of this kind runs instead. Try cEED. Must be one of CED, cCED, EED, cEED, Isotropic. Default: None."""
-    def SetFixedAverageGradientMagnitude(self, value: float | None) -> None:
-        """If set, its square stands in for the mean squared gradient. Must be a finite number, 0 or more. Default: None."""
-    def SetInPlace(self, value: bool) -> None:
-        """Has no effect: the input is never overwritten. Must be True or False. Default: False."""
-    def SetNumberOfIterations(self, value: int) -> None:
-        """Time steps to take. More smooths more. Must be a whole number, 0 or more. Default: 1."""
-    def SetTimeStep(self, value: float | None) -> None:
-        """The length of an iteration. If unset, 0.125 in 2D and 0.0625 in 3D. Must be a finite number, 0 or more. Default: None."""
-    def SetUseImageSpacing(self, value: bool) -> None:
-        """If off, every spacing counts as 1. Must be True or False. Default: True."""
-    def UseImageSpacingOff(self) -> None:
-        """If off, every spacing counts as 1."""
-    def UseImageSpacingOn(self) -> None:
-        """If off, every spacing counts as 1."""
-    cCED: ClassVar[Enhancement]
-    cEED: ClassVar[Enhancement]
-class MinMaxCurvatureFlowImageFilter(CurvatureFlowImageFilter):
-    """The filter of that name in ITK: Malladi and Sethian's min/max curvature flow."""
-    def GetStencilRadius(self) -> int:
-        """The ball's radius, in pixels. The flow slows with its square."""
-    def SetStencilRadius(self, value: int) -> None:
-        """The ball's radius, in pixels. The flow slows with its square. Must be a whole number, 0 to 50. Default: 2."""
 class VesselEnhancingDiffusionImageFilter(ImageFilter):
     """Manniesing, Viergever and Niessen's vessel-enhancing diffusion, on LBR stencils."""
     def AdimensionizeOff(self) -> None:
@@ -738,10 +656,166 @@ class AnisotropicDiffusionLBRImageFilter(ImageFilter):
         """The longest step of the SemiImplicit scheme. Must be a finite number above 0. Default: 10.0."""
     def SetTolerance(self, value: float) -> None:
         """The SemiImplicit solver's root mean square residual, over the image's range. Must be a finite number above 0. Default: 1e-06."""
-class VectorCurvatureAnisotropicDiffusionImageFilter(CurvatureAnisotropicDiffusionImageFilter):
-    """ITK's name for the same filter on vector pixels, whose channels share one conductance."""
-class VectorGradientAnisotropicDiffusionImageFilter(GradientAnisotropicDiffusionImageFilter):
-    """ITK's name for the same filter on vector pixels, whose channels share one conductance."""
+class CurvatureAnisotropicDiffusionImageFilter(ImageFilter):
+    """The filter of that name in ITK, with the same numbers: Whitaker and Xue's diffusion."""
+    def CanRunInPlace(self) -> bool:
+        """Return False, since the input is never overwritten."""
+    def GetConductanceParameter(self) -> float:
+        """Higher values smooth across stronger edges; 0.5 to 3 is usual."""
+    def GetConductanceScalingParameter(self) -> float:
+        """Has no effect, as in ITK."""
+    def GetConductanceScalingUpdateInterval(self) -> int:
+        """Iterations between two measurements of the mean squared gradient."""
+    def GetElapsedIterations(self) -> int:
+        """Return the number of iterations done so far."""
+    def GetFixedAverageGradientMagnitude(self) -> float:
+        """As in ITK, this reads 1 until it is set, and has no effect until then."""
+    def GetInPlace(self) -> bool:
+        """Has no effect: the input is never overwritten."""
+    def GetIsInitialized(self) -> bool:
+        """GetIsInitialized"""
+    def GetManualReinitialization(self) -> bool:
+        """GetManualReinitialization"""
+    def GetMaximumRMSError(self) -> float:
+        """GetMaximumRMSError"""
+    def GetNumberOfIterations(self) -> int:
+        """Time steps to take. More smooths more."""
+    def GetRMSChange(self) -> float:
+        """Return 0, or what was set. ITK's smoothers do not measure the change either."""
+    def GetTimeStep(self) -> float:
+        """The length of an iteration. Its default depends on the image's dimension."""
+    def GetUseImageSpacing(self) -> bool:
+        """If off, every spacing counts as 1."""
+    def InPlaceOff(self) -> None:
+        """Has no effect: the input is never overwritten."""
+    def InPlaceOn(self) -> None:
+        """Has no effect: the input is never overwritten."""
+    def ManualReinitializationOff(self) -> None:
+        """ManualReinitializationOff"""
+    def ManualReinitializationOn(self) -> None:
+        """ManualReinitializationOn"""
+    def SetConductanceParameter(self, value: float) -> None:
+        """Higher values smooth across stronger edges; 0.5 to 3 is usual. Must be a finite number, 0 or more. Default: 1.0."""
+    def SetConductanceScalingParameter(self, value: float) -> None:
+        """Has no effect, as in ITK. Must be a finite number, 0 or more. Default: 1.0."""
+    def SetConductanceScalingUpdateInterval(self, value: int) -> None:
+        """Iterations between two measurements of the mean squared gradient. Must be a whole number, 1 or more. Default: 1."""
+    def SetFixedAverageGradientMagnitude(self, value: float | None) -> None:
+        """If set, its square stands in for the mean squared gradient. Must be a finite number, 0 or more. Default: None."""
+    def SetInPlace(self, value: bool) -> None:
+        """Has no effect: the input is never overwritten. Must be True or False. Default: False."""
+    def SetIsInitialized(self, initialized: bool) -> None:
+        """Choose whether the next update goes on from the last result, or starts from the input."""
+    def SetManualReinitialization(self, manual: bool) -> None:
+        """Make each update go on from the last result, until NumberOfIterations are done in all."""
+    def SetMaximumRMSError(self, error: float) -> None:
+        """Stop after one iteration if this exceeds RMSChange. As in ITK, the flows ignore it."""
+    def SetNumberOfIterations(self, value: int) -> None:
+        """Time steps to take. More smooths more. Must be a whole number, 0 or more. Default: 1."""
+    def SetRMSChange(self, change: float) -> None:
+        """SetRMSChange"""
+    def SetStateToInitialized(self) -> None:
+        """SetStateToInitialized"""
+    def SetStateToUninitialized(self) -> None:
+        """SetStateToUninitialized"""
+    def SetTimeStep(self, value: float | None) -> None:
+        """The length of an iteration. If unset, 0.125 in 2D and 0.0625 in 3D. Must be a finite number, 0 or more. Default: None."""
+    def SetUseImageSpacing(self, value: bool) -> None:
+        """If off, every spacing counts as 1. Must be True or False. Default: True."""
+    def UseImageSpacingOff(self) -> None:
+        """If off, every spacing counts as 1."""
+    def UseImageSpacingOn(self) -> None:
+        """If off, every spacing counts as 1."""
+class GradientAnisotropicDiffusionImageFilter(ImageFilter):
+    """The filter of that name in ITK, with the same numbers: Perona-Malik diffusion."""
+    CED: ClassVar[Enhancement]
+    def CanRunInPlace(self) -> bool:
+        """Return False, since the input is never overwritten."""
+    EED: ClassVar[Enhancement]
+    EnhancementType_CED: ClassVar[Enhancement]
+    EnhancementType_EED: ClassVar[Enhancement]
+    EnhancementType_Isotropic: ClassVar[Enhancement]
+    EnhancementType_cCED: ClassVar[Enhancement]
+    EnhancementType_cEED: ClassVar[Enhancement]
+    def GetConductanceParameter(self) -> float:
+        """Higher values smooth across stronger edges; 0.5 to 3 is usual."""
+    def GetConductanceScalingParameter(self) -> float:
+        """Has no effect, as in ITK."""
+    def GetConductanceScalingUpdateInterval(self) -> int:
+        """Iterations between two measurements of the mean squared gradient."""
+    def GetElapsedIterations(self) -> int:
+        """Return the number of iterations done so far."""
+    def GetEnhancement(self) -> Enhancement | None:
+        """If set, LBR diffusion of this kind runs instead. Try cEED."""
+    def GetFixedAverageGradientMagnitude(self) -> float:
+        """As in ITK, this reads 1 until it is set, and has no effect until then."""
+    def GetInPlace(self) -> bool:
+        """Has no effect: the input is never overwritten."""
+    def GetIsInitialized(self) -> bool:
+        """GetIsInitialized"""
+    def GetManualReinitialization(self) -> bool:
+        """GetManualReinitialization"""
+    def GetMaximumRMSError(self) -> float:
+        """GetMaximumRMSError"""
+    def GetNumberOfIterations(self) -> int:
+        """Time steps to take. More smooths more."""
+    def GetRMSChange(self) -> float:
+        """Return 0, or what was set. ITK's smoothers do not measure the change either."""
+    def GetTimeStep(self) -> float:
+        """The length of an iteration. Its default depends on the image's dimension."""
+    def GetUseImageSpacing(self) -> bool:
+        """If off, every spacing counts as 1."""
+    def InPlaceOff(self) -> None:
+        """Has no effect: the input is never overwritten."""
+    def InPlaceOn(self) -> None:
+        """Has no effect: the input is never overwritten."""
+    Isotropic: ClassVar[Enhancement]
+    def ManualReinitializationOff(self) -> None:
+        """ManualReinitializationOff"""
+    def ManualReinitializationOn(self) -> None:
+        """ManualReinitializationOn"""
+    def SetConductanceParameter(self, value: float) -> None:
+        """Higher values smooth across stronger edges; 0.5 to 3 is usual. Must be a finite number, 0 or more. Default: 1.0."""
+    def SetConductanceScalingParameter(self, value: float) -> None:
+        """Has no effect, as in ITK. Must be a finite number, 0 or more. Default: 1.0."""
+    def SetConductanceScalingUpdateInterval(self, value: int) -> None:
+        """Iterations between two measurements of the mean squared gradient. Must be a whole number, 1 or more. Default: 1."""
+    def SetEnhancement(self, value: Enhancement | Literal['CED', 'cCED', 'EED', 'cEED', 'Isotropic'] | int | None) -> None:
+        """If set, LBR diffusion of this kind runs instead. Try cEED. Must be one of CED, cCED, EED, cEED, Isotropic. Default: None."""
+    def SetFixedAverageGradientMagnitude(self, value: float | None) -> None:
+        """If set, its square stands in for the mean squared gradient. Must be a finite number, 0 or more. Default: None."""
+    def SetInPlace(self, value: bool) -> None:
+        """Has no effect: the input is never overwritten. Must be True or False. Default: False."""
+    def SetIsInitialized(self, initialized: bool) -> None:
+        """Choose whether the next update goes on from the last result, or starts from the input."""
+    def SetManualReinitialization(self, manual: bool) -> None:
+        """Make each update go on from the last result, until NumberOfIterations are done in all."""
+    def SetMaximumRMSError(self, error: float) -> None:
+        """Stop after one iteration if this exceeds RMSChange. As in ITK, the flows ignore it."""
+    def SetNumberOfIterations(self, value: int) -> None:
+        """Time steps to take. More smooths more. Must be a whole number, 0 or more. Default: 1."""
+    def SetRMSChange(self, change: float) -> None:
+        """SetRMSChange"""
+    def SetStateToInitialized(self) -> None:
+        """SetStateToInitialized"""
+    def SetStateToUninitialized(self) -> None:
+        """SetStateToUninitialized"""
+    def SetTimeStep(self, value: float | None) -> None:
+        """The length of an iteration. If unset, 0.125 in 2D and 0.0625 in 3D. Must be a finite number, 0 or more. Default: None."""
+    def SetUseImageSpacing(self, value: bool) -> None:
+        """If off, every spacing counts as 1. Must be True or False. Default: True."""
+    def UseImageSpacingOff(self) -> None:
+        """If off, every spacing counts as 1."""
+    def UseImageSpacingOn(self) -> None:
+        """If off, every spacing counts as 1."""
+    cCED: ClassVar[Enhancement]
+    cEED: ClassVar[Enhancement]
+class MinMaxCurvatureFlowImageFilter(CurvatureFlowImageFilter):
+    """The filter of that name in ITK: Malladi and Sethian's min/max curvature flow."""
+    def GetStencilRadius(self) -> int:
+        """The ball's radius, in pixels. The flow slows with its square."""
+    def SetStencilRadius(self, value: int) -> None:
+        """The ball's radius, in pixels. The flow slows with its square. Must be a whole number, 0 to 50. Default: 2."""
 class CoherenceEnhancingDiffusionFilter(AnisotropicDiffusionLBRImageFilter):
     """Coherence- or edge-enhancing diffusion ∂u/∂t = div(D ∇u), after Weickert."""
     CED: ClassVar[Enhancement]
@@ -770,6 +844,10 @@ class CoherenceEnhancingDiffusionFilter(AnisotropicDiffusionLBRImageFilter):
         """The contrast from which a structure counts. From 0.001 for detailed images to 0.05 for simple ones. Must be a finite number above 0. Default: 0.05."""
     cCED: ClassVar[Enhancement]
     cEED: ClassVar[Enhancement]
+class VectorCurvatureAnisotropicDiffusionImageFilter(CurvatureAnisotropicDiffusionImageFilter):
+    """ITK's name for the same filter on vector pixels, whose channels share one conductance."""
+class VectorGradientAnisotropicDiffusionImageFilter(GradientAnisotropicDiffusionImageFilter):
+    """ITK's name for the same filter on vector pixels, whose channels share one conductance."""
 anisotropic_diffusion_lbr_image_filter = anisotropic_diffusion
 coherence_enhancing_diffusion_image_filter = coherence_enhancing_diffusion
 curvature_anisotropic_diffusion_image_filter = curvature_anisotropic_diffusion

@@ -16,6 +16,7 @@ from ..._methods.drop_ins.curvature_flow import CurvatureFlow, MinMaxCurvatureFl
 from ..._methods.drop_ins.gradient_anisotropic import GradientAnisotropic
 from ..._methods.linear import Linear
 from ..._methods.structure_tensor import StructureTensor
+from .finite_difference import FiniteDifferenceFilter
 from .pipeline import ImageFilter
 from .transform import WithEigenValuesTransform
 
@@ -73,7 +74,7 @@ class CoherenceEnhancingDiffusionFilter(
 CoherenceEnhancingDiffusionImageFilter = CoherenceEnhancingDiffusionFilter
 
 
-class _ConductanceFilter(ImageFilter):
+class _ConductanceFilter(FiniteDifferenceFilter):
     _method: WithConductance
 
     def GetTimeStep(self) -> float:
@@ -108,8 +109,10 @@ class VectorCurvatureAnisotropicDiffusionImageFilter(CurvatureAnisotropicDiffusi
 _ITK_FLOW: dict[str, Any] = {"number_of_iterations": 0, "time_step": float(np.float32(0.05))}
 
 
-class CurvatureFlowImageFilter(ImageFilter, method=CurvatureFlow(**_ITK_FLOW)):
+class CurvatureFlowImageFilter(FiniteDifferenceFilter, method=CurvatureFlow(**_ITK_FLOW)):
     """As in ITK, it does nothing until NumberOfIterations is set."""
+
+    _heeds_rms_error = False
 
 
 class MinMaxCurvatureFlowImageFilter(

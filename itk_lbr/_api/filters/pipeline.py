@@ -3,13 +3,13 @@
 import sys
 import weakref
 from collections.abc import Callable
-from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
-from ..._images import library_of, produced_by, wrap
-from ..._parameters import THREADS, match_keyword
+from ..._images import produced_by, wrap
+from ..._parameters import match_keyword
 from ..._progress import itk_progress
-from .base import Filter
+from .itk_object import load_itk
+from .process_object import ProcessObject
 from .template import Template
 
 if TYPE_CHECKING:
@@ -21,30 +21,20 @@ Self = TypeVar("Self", bound="ImageFilter")
 _orphans: list["ImageFilter"] = []
 
 
-def _itk() -> Any:
-    import itk
-
-    return itk
-
-
-class ImageFilter(Filter, metaclass=Template):
+class ImageFilter(ProcessObject, metaclass=Template):
     """A filter that runs when `Update` is called on it, or on anything downstream."""
 
-    _types: ClassVar[tuple[Any, Any]] = None, None
-    _required_inputs: ClassVar[tuple[str, ...]] = ("Input",)
     _keeps_last_tensors: ClassVar[bool] = False
 
-    _inputs: dict[str, Any]
     _sources: dict[Any, "PipelineSource"]
-    _clock: Any
     _last_tensors: Callable[[], Any] | None = None
+    _graft: Any = None
     _computed_at = 0
     _release_data = False
 
     def __new__(cls, *args: Any, **keywords: Any) -> Any:
         self = super().__new__(cls)
-        self._inputs, self._sources = {}, {}
-        self._clock = _itk().Object.__New_orig__()
+        self._sources = {}
         for orphan in _orphans.copy():
             orphan._close_unless_shared()
         return self
@@ -62,7 +52,7 @@ class ImageFilter(Filter, metaclass=Template):
         if show:
             proxy = weakref.proxy(self)
             self._observe("ProgressEvent", lambda: show(cls.__name__, proxy.GetProgress()))
-        if (chain := _itk().auto_pipeline.current) is not None:
+        if (chain := load_itk().auto_pipeline.current) is not None:
             chain.connect(self)
         return self
 
@@ -103,54 +93,6 @@ class ImageFilter(Filter, metaclass=Template):
         if self in _orphans:
             _orphans.remove(self)
 
-    # Inputs
-
-    def _set_input(self, name: str, value: Any) -> None:
-        if value is not None and not hasattr(value, "GetOutput"):
-            from ..._images.itk_images import is_image_type
-
-            if not is_image_type(type(value)):
-                hints = {"SimpleITK": "itk_lbr.sitk", "itk_lbr": "to_itk(), or the functions"}
-                hint = hints.get(library_of(value), "the functions")
-                raise TypeError(
-                    f"{name} must be an ITK image or filter, not {type(value).__name__}; for other "
-                    f"images use {hint}"
-                )
-        if value is self:
-            raise ValueError("a filter cannot be its own input")
-        if name == "Input" and value is not None and self._types[0]:
-            given = type(produced_by(value))
-            if given is not self._types[0]:
-                raise TypeError(f"the filter takes {self._types[0].__name__}, not {given.__name__}")
-        previous, self._inputs[name] = self._inputs.get(name), value
-        if not _same_image(previous, value):
-            self.Modified()
-
-    def _input(self, name: str) -> Any:
-        value = self._inputs.get(name)
-        if value is None and name in self._required_inputs:
-            raise ValueError(f"{self.GetNameOfClass()} has no input: call Set{name} first")
-        return produced_by(value)
-
-    def SetInput(self, *arguments: Any) -> None:
-        """`SetInput(image)` or `SetInput(index, image)`; a filter stands for its output."""
-        index, image = arguments if len(arguments) == 2 else (0, *arguments)
-        if index not in range(len(self._required_inputs)):
-            raise TypeError(f"{self.GetNameOfClass()} has no input number {index}")
-        self._set_input(self._required_inputs[index], image)
-
-    def GetInput(self) -> Any:
-        """The input image, or None."""
-        return produced_by(self._inputs.get("Input"))
-
-    def SetMaskImage(self, mask: Any) -> None:
-        """Where the mask is 0, pixels stay as they are and affect nothing. None removes it."""
-        self._set_input("MaskImage", mask)
-
-    def GetMaskImage(self) -> Any:
-        """The mask, or None."""
-        return self._input("MaskImage")
-
     # The pipeline
 
     def _input_type(self) -> Any:
@@ -184,6 +126,9 @@ class ImageFilter(Filter, metaclass=Template):
                 times += [image.GetPipelineMTime(), image.GetMTime()]
         return self._input("Input"), max(times)
 
+    def _image_to_filter(self) -> Any:
+        return self._input("Input")
+
     def _compute(self, output_type: Any) -> Any:
         from ..._images.itk_images import dtype_of
 
@@ -195,7 +140,7 @@ class ImageFilter(Filter, metaclass=Template):
             if isinstance(upstream, ImageFilter):
                 upstream.Update()
         self._last_tensors = None
-        image = wrap(self._input("Input"), itk_output_type=output_type)
+        image = wrap(self._image_to_filter(), itk_output_type=output_type)
         outcome = self._run(
             image,
             mask=self._input("MaskImage"),
@@ -207,21 +152,40 @@ class ImageFilter(Filter, metaclass=Template):
             if value is not None and (used := produced_by(value)).GetReleaseDataFlag():
                 used.ReleaseData()
         self._last_tensors, self._computed_at = outcome.last_tensors, self.GetMTime()
+        if self._graft is not None:
+            _copy_pixels(outcome.output, self._graft)
         return outcome.output
+
+    def _check_output(self, index: int) -> None:
+        if index != 0:
+            raise IndexError(f"{self.GetNameOfClass()} has one output only")
 
     def GetOutput(self, index: int = 0) -> Any:
         """The output image. It has pixels once this filter, or one downstream, is updated."""
-        if index != 0:
-            raise IndexError(f"{self.GetNameOfClass()} has one output only")
+        self._check_output(index)
         source = self._source()
         if not source.pulls and self.GetInput() is not None:
             source.update()
         return source.output()
 
-    def GetNumberOfOutputs(self) -> int:
-        return 1
+    @property
+    def this(self) -> Any:
+        """The output's C++ pointer, which lets a native filter take this one in `SetInput`."""
+        if self._input_type() is None:
+            raise AttributeError("the output's type is not known yet: call SetInput first")
+        self.GetOutput()
+        return self._source().pointer
 
-    GetNumberOfIndexedOutputs = GetNumberOfOutputs
+    def GraftOutput(self, image: Any) -> None:
+        """Make the output stand for `image`. If that has the result's size, it gets its pixels."""
+        self._source().output().Graft(image)
+        self._graft = image
+        self.Modified()
+
+    def GraftNthOutput(self, index: int, image: Any) -> None:
+        """Call `GraftOutput`. The index must be 0."""
+        self._check_output(index)
+        self.GraftOutput(image)
 
     def Update(self) -> None:
         """Compute the whole output, unless nothing has changed since the last time."""
@@ -243,18 +207,10 @@ class ImageFilter(Filter, metaclass=Template):
 
     def Modified(self) -> None:
         """Make the next update compute again."""
-        self._clock.Modified()
         for source in self._sources.values():
             if not source.pulls:
                 source.output().Initialize()  # better no pixels than stale ones
-        self._fire("ModifiedEvent")
-
-    def _changed(self) -> None:
-        self.Modified()
-
-    def GetMTime(self) -> int:
-        """When the filter was last modified, on ITK's clock."""
-        return self._clock.GetMTime()
+        super().Modified()
 
     def SetReleaseDataFlag(self, release: bool) -> None:
         """Whether a filter downstream frees the output after using it."""
@@ -271,61 +227,10 @@ class ImageFilter(Filter, metaclass=Template):
     def ReleaseDataFlagOff(self) -> None:
         self.SetReleaseDataFlag(False)
 
-    # Running
 
-    def SetNumberOfWorkUnits(self, threads: int) -> None:
-        """The number of threads. It never changes the result."""
-        threads = THREADS.check(threads)
-        if threads != self._threads:
-            self._threads = threads
-            self.Modified()
+def _copy_pixels(result: Any, target: Any) -> None:
+    from ..._images.itk_images import stand_in_for
 
-    def GetNumberOfWorkUnits(self) -> int:
-        """The number of threads: ITK's global default, unless set."""
-        return self._threads or _itk().MultiThreaderBase.GetGlobalDefaultNumberOfThreads()
-
-    def SetAbortGenerateData(self, abort: bool) -> None:
-        """Stop the current run, from an observer or another thread. It raises `AbortedError`."""
-        self._abort = bool(abort)
-
-    def GetAbortGenerateData(self) -> bool:
-        return self._abort
-
-    def AbortGenerateDataOn(self) -> None:
-        self.SetAbortGenerateData(True)
-
-    def AbortGenerateDataOff(self) -> None:
-        self.SetAbortGenerateData(False)
-
-    def AddObserver(self, event: Any, command: Any) -> int:
-        """Call a function of no arguments, or an `itk.Command`, on an event. Returns a tag."""
-        itk = _itk()
-        if not isinstance(event, itk.EventObject):
-            raise TypeError(f"expected an event such as itk.ProgressEvent(), not {event!r}")
-        if isinstance(command, itk.Command):
-            command = partial(command.Execute, self._clock, event)
-        return self._observe(event.GetEventName(), command)
-
-    def HasObserver(self, event: Any) -> bool:
-        return any(
-            name in (event.GetEventName(), "AnyEvent") for name, _ in self._observers.values()
-        )
-
-    def RemoveObserver(self, tag: int) -> None:
-        self._observers.pop(tag, None)
-
-    def RemoveAllObservers(self) -> None:
-        self._observers.clear()
-
-    def GetNameOfClass(self) -> str:
-        return type(self).__name__
-
-    def __str__(self) -> str:
-        return f"{super().__str__()}\n  NumberOfWorkUnits: {self.GetNumberOfWorkUnits()}"
-
-
-def _same_image(first: Any, second: Any) -> bool:
-    """ITK hands out a new Python object for an image each time, so compare the C++ ones."""
-    if first is second or first is None or second is None:
-        return first is second
-    return bool(produced_by(first).this == produced_by(second).this)
+    if target.GetBufferedRegion() == result.GetBufferedRegion() and target.GetBufferPointer():
+        view = load_itk().array_view_from_image
+        view(stand_in_for(target))[...] = view(result)

@@ -103,6 +103,8 @@ class PipelineSource:
             observe(self._carrier, itk.EndEvent(), self._end_carrier)
         # No native filter makes this type, so its output cannot pull and is pushed to instead.
         self._detached = None if relayed else output_type.__New_orig__()
+        self._held = self.output()  # SWIG borrows `pointer`, which lives only as long as this
+        self.pointer = self._held.this
         self._unshared = self.output().GetReferenceCount()
 
     def output(self) -> Any:
