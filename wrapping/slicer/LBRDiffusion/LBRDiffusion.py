@@ -1,7 +1,14 @@
 """Edge-, coherence- and vessel-enhancing diffusion, as a 3D Slicer scripted module."""
 
+import os
+import sys
 from collections.abc import Callable
 from typing import Annotated, Any, Union
+
+# Slicer puts a module's folder on the path unless it takes the module for one of its own. It does
+# so for any folder whose name begins like Slicer's, such as ~/SlicerModules beside ~/Slicer.
+if (_FOLDER := os.path.dirname(os.path.abspath(__file__))) not in sys.path:
+    sys.path.append(_FOLDER)
 
 import LBRDiffusionLib as lib
 import numpy as np
@@ -62,6 +69,7 @@ class LBRDiffusionParameterNode:
     sigma_minimum: Annotated[float, WithinRange(0.1, 50)] = STARTING_VALUES["sigma_minimum"]
     sigma_maximum: Annotated[float, WithinRange(0.1, 50)] = STARTING_VALUES["sigma_maximum"]
     bright_object: bool = STARTING_VALUES["bright_object"]
+    floatOutput: bool = False
 
 
 class LBRDiffusionWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
@@ -94,6 +102,7 @@ class LBRDiffusionWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
     def cleanup(self) -> None:
         self.onCancel()
         self.removeObservers()
+        lib.stop_worker()
 
     def enter(self) -> None:
         self._follow(self.logic.getParameterNode())
@@ -198,6 +207,7 @@ class LBRDiffusionLogic(ScriptedLoadableModuleLogic):
         scene, source, chosen = slicer.mrmlScene, choices.inputVolume, choices.outputVolume
         target = chosen or source.NewInstance()
         values = {name: getattr(choices, name) for name in lib.PRESETS[choices.preset].adjustable}
+        values["float_output"] = choices.floatOutput
         try:
             self.summary = self.process(
                 source, target, choices.preset, choices.maskVolume, progress, **values

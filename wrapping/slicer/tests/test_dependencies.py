@@ -62,6 +62,7 @@ def test_an_intel_mac_gets_a_numpy_of_its_own(no_numba, monkeypatch, private):
     assert [d.version for d in importlib.metadata.distributions(name="numpy")] == [np.__version__]
     np.testing.assert_allclose(lib.call_itk_lbr(FILTER, IMAGE.T), expected, atol=1e-5)
     (private / "numpy/__init__.py").write_text("raise SystemExit('the private copy')")
+    lib.stop_worker()
     with pytest.raises(RuntimeError, match="the private copy"):
         lib.call_itk_lbr(FILTER, IMAGE)
     with pytest.raises(ImportError, match="call_itk_lbr"):
@@ -82,6 +83,7 @@ def test_errors_and_warnings_come_back():
 
 
 def test_a_child_that_dies_is_reported(monkeypatch):
+    lib.call_itk_lbr(FILTER, IMAGE)  # the waiting child does not have the new environment
     monkeypatch.setenv("PYTHONHASHSEED", "none")
     with pytest.raises(RuntimeError, match=r"(?s)status 1.*PYTHONHASHSEED"):
         lib.call_itk_lbr(FILTER, IMAGE)

@@ -1,5 +1,6 @@
 """The logic, on real MRML nodes."""
 
+import multiprocessing
 import re
 import sys
 from pathlib import Path
@@ -49,6 +50,18 @@ def test_type_and_geometry_are_kept(scene, volume, preset, shape, dtype):
     assert "itk" not in sys.modules
 
 
+@pytest.mark.parametrize(
+    ("shape", "given", "made"),
+    [((10, 14, 18), "i2", "f4"), ((10, 14, 18, 3), "u1", "f4"), ((10, 14, 18), "f8", "f8")],
+)
+def test_float_output_is_not_rounded(volume, shape, given, made):
+    source, target, preset = volume(shape, given), volume(shape), "Denoise, keeping edges"
+    lib.filter_volume(source, target, preset, float_output=True)
+    result = arrayFromVolume(target)
+    np.testing.assert_array_equal(result, expected(source, preset, dtype=made), strict=True)
+    assert (result % 1).any() and arrayFromVolume(source).dtype == given
+
+
 def test_alpha_passes_through(volume):
     source, target = volume((5, 14, 18, 4), "u1"), volume((2, 9, 9, 3))
     source.SetVoxelVectorType(source.VoxelVectorTypeColorRGBA)
@@ -89,11 +102,28 @@ def test_a_failed_or_cancelled_run_leaves_the_output_as_it_was(volume):
         np.testing.assert_equal((arrayFromVolume(target), frame(target), target.GetMTime()), before)
 
 
+MANUAL = (Path(__file__).parents[3] / "docs/slicer.md").read_text(encoding="utf-8")
+CALLING, ACCELERATING = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
+
+
+def test_the_manuals_way_to_accelerate_simpleitk():
+    exec(ACCELERATING, {})
+    try:
+        import SimpleITK as sitk
+
+        sitk.CurvatureFlow(sitk.Image([9, 9], sitk.sitkInt16))
+        process = multiprocessing.get_context("spawn").Process(target=int)
+        process.start()  # it cannot import itk_lbr, and must not try to
+        process.join()
+    finally:
+        itk_lbr.accelerate.uninstall()
+    assert "1 accelerated" in itk_lbr.accelerate.report() and "itk" not in sys.modules
+    assert process.exitcode == 0
+
+
 def test_the_manuals_call(volume):
-    manual = (Path(__file__).parents[3] / "docs/slicer.md").read_text(encoding="utf-8")
-    (code,) = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
     source, target = volume(), volume((2, 9, 9))
     target.SetSpacing(3, 3, 3)
-    exec(code, {"slicer": slicer, "inputVolume": source, "outputVolume": target})
+    exec(CALLING, {"slicer": slicer, "inputVolume": source, "outputVolume": target})
     np.testing.assert_array_equal(arrayFromVolume(target), expected(source))
     np.testing.assert_allclose(frame(target), frame(source), atol=1e-12)

@@ -2,6 +2,7 @@
 
 import importlib
 import re
+import runpy
 import sys
 import types
 from unittest import mock
@@ -85,6 +86,22 @@ def test_cancel_and_apply(widget):
     assert volume_count() == 2 and slicer.util.arrayFromVolume(output).shape == (10, 14, 18)
     assert output.GetName() == "Head filtered" and widget.ui.progressBar.value() == 100
     assert widget.ui.applyButton.isEnabled() and not widget.ui.cancelButton.isEnabled()
+
+
+def test_float_output(widget):
+    choices = widget._choices
+    assert choices.floatOutput is False
+    choices.preset, choices.floatOutput = "Denoise, keeping edges", True
+    widget.ui.applyButton.click()
+    assert slicer.util.arrayFromVolume(choices.outputVolume).dtype == "float32"
+
+
+def test_the_module_finds_its_library_where_slicer_has_not_put_it_on_the_path(module, monkeypatch):
+    monkeypatch.setattr(sys, "path", [place for place in sys.path if place != str(MODULE)])
+    with mock.patch.dict(sys.modules):
+        for name in [name for name in sys.modules if name.startswith("LBRDiffusion")]:
+            del sys.modules[name]
+        assert runpy.run_path(str(MODULE / "LBRDiffusion.py"))["lib"].__file__ == lib.__file__
 
 
 def test_the_measured_noise_and_warnings_are_shown(widget):

@@ -1,6 +1,6 @@
 """The module's logic. It needs MRML nodes and `slicer.util`, but neither Qt nor the application."""
 
-from .child import call_itk_lbr
+from .child import call_itk_lbr, stop_worker
 from .dependencies import import_itk_lbr, install, missing_requirements
 from .volumes import PRESETS, Cancelled, filter_volume
 
@@ -12,4 +12,5 @@ __all__ = [
     "import_itk_lbr",
     "install",
     "missing_requirements",
+    "stop_worker",
 ]

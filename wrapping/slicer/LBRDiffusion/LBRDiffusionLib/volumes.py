@@ -58,6 +58,12 @@ def _check(volume: Any, role: str) -> None:
         raise ValueError(f"the {role} volume is missing or empty")
 
 
+def _voxels_of(image: Any) -> NDArray:
+    """Return a view of a `vtkImageData`, with the axes K, J, I and component."""
+    voxels = numpy_support.vtk_to_numpy(image.GetPointData().GetScalars())
+    return voxels.reshape(*image.GetDimensions()[::-1], -1)
+
+
 def _mask_on(volume: Any, mask: Any) -> NDArray:
     """Resampled to the volume's voxels: a label map made from a segmentation is often cropped."""
     _check(mask, "mask")
@@ -75,10 +81,10 @@ def _mask_on(volume: Any, mask: Any) -> NDArray:
     resample.SetOutputSpacing(1, 1, 1)
     resample.SetOutputExtent(volume.GetImageData().GetExtent())
     resample.Update()
-    voxels = numpy_support.vtk_to_numpy(resample.GetOutput().GetPointData().GetScalars())
+    voxels = _voxels_of(resample.GetOutput())[..., 0]
     if not voxels.any():
         raise ValueError("the mask covers no voxel of the input")
-    return voxels.reshape(volume.GetImageData().GetDimensions()[::-1]).copy()
+    return voxels.copy()
 
 
 def filter_volume(
@@ -87,12 +93,14 @@ def filter_volume(
     preset: str,
     mask: Any = None,
     progress: Callable[[float], object] | None = None,
+    float_output: bool = False,
     **parameters: Any,
 ) -> str:
     """Filter the node `source` into `target`, which is touched only once all has gone well.
 
-    `parameters` are keywords of the preset's function in itk_lbr. Returns what a user should
-    be told: the noise that `denoise` measured, and any warnings.
+    With `float_output`, integer voxels come out as float32, and so are not rounded. `parameters`
+    are keywords of the preset's function in itk_lbr. Returns what a user should be told: the
+    noise that `denoise` measured, and any warnings.
     """
     _check(source, "input")
     if preset not in PRESETS:
@@ -110,8 +118,7 @@ def filter_volume(
     transform = source.GetTransformNodeID()
     image = vtk.vtkImageData()
     image.DeepCopy(source.GetImageData())
-    voxels = numpy_support.vtk_to_numpy(image.GetPointData().GetScalars())
-    voxels = voxels.reshape(*image.GetDimensions()[::-1], -1)  # K, J, I, component
+    voxels = _voxels_of(image)
     chosen = PRESETS[preset]
     layout = {
         "spacing": source.GetSpacing()[::-1],
@@ -120,12 +127,15 @@ def filter_volume(
         "mask": None if mask is None else _mask_on(source, mask),
     }
     functions = {"estimate_noise": layout} if chosen.function == "denoise" else {}
-    functions[chosen.function] = layout | chosen.fixed | chosen.adjustable | parameters
+    output = {"dtype": "float32"} if float_output and voxels.dtype.kind != "f" else {}
+    functions[chosen.function] = layout | output | chosen.fixed | chosen.adjustable | parameters
     results, notes = call_each(functions, (voxels,), progress)
     if "estimate_noise" in results:
         sigmas = ", ".join(f"{sigma:.3g}" for sigma in np.atleast_1d(results["estimate_noise"]))
         notes.insert(0, f"Measured noise (standard deviation): {sigmas}")
-    voxels[...] = results[chosen.function]
+    if output:
+        image.AllocateScalars(vtk.VTK_FLOAT, voxels.shape[-1])
+    _voxels_of(image)[...] = results[chosen.function]
     image.GetPointData().GetScalars().Modified()
 
     with slicer.util.NodeModify(target):
