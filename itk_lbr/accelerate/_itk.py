@@ -1,5 +1,6 @@
 """Patching ITK's smoothers as its lazy loader brings them in. `_takeover.py` does their work."""
 
+import operator
 import sys
 from types import ModuleType
 from typing import Any
@@ -78,7 +79,7 @@ def _labelled(native: Any, patches: Patches) -> Any:
             return f"{native!r}, accelerated by itk-lbr"
 
         def __reduce_ex__(self, protocol: Any) -> Any:
-            return type(native), (native.__name__,)
+            return operator.getitem, ([native], 0)  # a pickle holds ITK's own template
 
     template = object.__new__(Accelerated)
     template.__dict__ = vars(native)
