@@ -47,7 +47,7 @@ def test_what_an_image_offers():
     assert_array_equal(image, array)
     assert "T: 2, Z: 5, C: 2, Y: 12, X: 14" in repr(image)
     public = {name for name in dir(image) if name[0] != "_"}
-    assert public == {"array", "axes", "spacing", "unit", "to_itk", "to_sitk"}
+    assert public == {"array", "axes", "history", "spacing", "unit", "to_itk", "to_sitk"}
     result = smoothed(image)
     assert isinstance(result, itk_lbr.FileImage)
     assert_array_equal(result.array, smoothed(array, axes=image.axes, spacing=image.spacing))

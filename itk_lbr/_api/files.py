@@ -12,8 +12,8 @@ from .._files import Output, conversions
 from .._files.failures import require
 from .._images import Image, Overrides, wrap
 from .._images.axes import checked_letters, role
+from .._images.history import Step
 from .._images.record import Adapter, check_dtype
-from .._methods.base import Method
 
 
 def _path(path: Any) -> str:
@@ -23,8 +23,8 @@ def _path(path: Any) -> str:
 
 
 class _FileAdapter(Adapter):
-    def present(self, result: Image, method: Method) -> "FileImage":
-        return FileImage(super().present(result, method))
+    def present(self, result: Image, step: Step) -> "FileImage":
+        return FileImage(super().present(result, step))
 
 
 class FileImage:
@@ -63,6 +63,11 @@ class FileImage:
         """Of `spacing`, such as "mm", "um" or "nm". None if the file does not say."""
         geometry = self._image.geometry
         return None if geometry.for_print else geometry.unit
+
+    @property
+    def history(self) -> tuple[str, ...]:
+        """A line for each filter that it has been through, with the version and every setting."""
+        return self._image.history
 
     def to_itk(self) -> Any:
         """A copy as an ITK image in millimetres, with time as a fourth axis and no metadata."""

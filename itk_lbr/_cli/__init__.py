@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 
 from .._errors import Message
-from . import subcommands
+from . import info, subcommands
 from .arguments import SHORT_USAGE, parse, refuse
 from .terminal import report, say
 
@@ -39,6 +39,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         from . import compiling
 
         options, run = compiling.parse(after + before), compiling.run_all
+    elif command == "info":
+        options, run = info.parse(after + before), info.run
     else:
         options = parse(command, before, after)
         from . import commands

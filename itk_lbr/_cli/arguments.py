@@ -28,6 +28,7 @@ _TYPES = [f"{sign}int{bits}" for bits in (8, 16, 32, 64) for sign in ("u", "")]
 _USAGE = """itk-lbr METHOD INPUT OUTPUT [options]
        itk-lbr METHOD INPUT... FOLDER [options]
        itk-lbr preview INPUT OUT.png [options]
+       itk-lbr info FILE...
        itk-lbr compile [METHOD...]"""
 _START = "Start with `itk-lbr denoise`, which measures the noise and has nothing to tune."
 _TITLES = "\n".join(f"  {e.command:24}{e.title}" for e in ENTRIES if e.command)

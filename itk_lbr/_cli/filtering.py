@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import _files
+from .. import __version__, _files
+from .._api.catalogue import ENTRIES
 from .._engine import Outcome, run
 from .._errors import collecting_warnings
 from .._files import Guard, Output
@@ -46,7 +47,8 @@ def _removed(shots: list[Image], result: Image) -> Image:
     with np.errstate(invalid="ignore"):  # an infinite pixel gives NaN
         mean = sum(shot.array.astype(dtype) / len(shots) for shot in shots)
         difference = mean - result.array.astype(dtype)
-    return result.replace("type", array=difference)
+    history = *result.history, f"itk-lbr {__version__} removed()"
+    return result.replace("type", array=difference, history=history)
 
 
 def in_blocks(options: Namespace, path: Path) -> bool:
@@ -88,7 +90,7 @@ class Conversion:
             dtype=options.output_type,
             threads=threads,
             monitor=monitor,
-            name=options.method,
+            name=next(entry.name for entry in ENTRIES if entry.command == options.method),
         )
 
     def write(self, outcome: Outcome) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from .._api.catalogue import COMMANDS
 from .._parameters import parameters_of
 
-_NAMES = [*COMMANDS, "preview", "compile"]
+_NAMES = [*COMMANDS, "preview", "compile", "info"]
 _ALWAYS_FIRST = "denoise", "preview", "compile"  # as the first word, these are never a file's name
 _LISTS = "--spacing", "--strength", "--lambda"  # with or without an s
 _PER_CHANNEL = "--noise-sigma"
@@ -68,6 +68,11 @@ def with_channels_joined(words: list[str]) -> list[str]:
 
 def _is_input(word: str, others: list[str], has_method: bool) -> bool:
     """For a command's name that is also the name of a file or a folder here."""
+    if word == "info" and others and os.path.exists(others[-1]) and not has_method:
+        raise ValueError(  # as an input's name, it would have the file that is asked about replaced
+            "info is both a command and a file here: write ./info for the file, or run the "
+            "command from another folder"
+        )
     if Path(word).is_file() or len(others) == 1 or has_method:
         return True
     output = Path(others[-1] if others else word)

@@ -77,18 +77,18 @@ def run(
     threads: int | None = None,
     monitor: Monitor | None = None,
     keep_last_tensors: bool = False,
-    name: str = "this filter",
+    name: str = "filter",
 ) -> Outcome:
-    """Filter in memory, or in blocks if the pixels are a Dask array. `name` is for errors."""
+    """Filter in memory, or in blocks if the pixels are a Dask array. `name` is the function's."""
     monitor = monitor or Monitor()
     if method.is_drop_in:
         image = image.adapter.time_as_space(image, for_drop_in=True)
-    job = Job.prepare(method, Series(image, mask, tensors, repeat), dtype, threads)
+    job = Job.prepare(name, method, Series(image, mask, tensors, repeat), dtype, threads)
     runner: Runner
     if library_of(image.array) == "dask":
         from .blocks import BlockRunner
 
-        runner = BlockRunner(job, name)
+        runner = BlockRunner(job)
     else:
         in_turn = method.calls_the_user or method.joins_frames or monitor.counts_iterations
         runner = MemoryRunner(job, in_turn, keep_last_tensors)

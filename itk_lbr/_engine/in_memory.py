@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .. import _memory
 from .._images import Image, levels, library_of, tensor_fields
+from .._images.history import Step
 from .._images.layout import Layout
 from .._images.levels import Levels
 from .._images.record import Finish
@@ -23,9 +24,9 @@ from .series import Frame, Index
 from .side_by_side import how_many
 
 
-def _blank(result: Image, method: Method) -> tuple[NDArray, Finish]:
+def _blank(result: Image, step: Step) -> tuple[NDArray, Finish]:
     """Return room for a result as (*series_shape, channels, *frame_shape), and its `Finish`."""
-    array, finish = result.adapter.blank(result, method)
+    array, finish = result.adapter.blank(result, step)
     frames = result.as_frames(array)
 
     def finish_copy() -> Any:
@@ -36,12 +37,12 @@ def _blank(result: Image, method: Method) -> tuple[NDArray, Finish]:
 
 
 def _last_tensors(
-    method: Method, work: Workspace, result: Image, layout: Layout, threads: int | None
+    step: Step, work: Workspace, result: Image, layout: Layout, threads: int | None
 ) -> Any:
     with Pool(threads) as pool:
         work = dataclasses.replace(work, pool=pool)
-        tensors = Tensors(method.diffusion_tensors(work))
-        out, finish = _blank(result, method)
+        tensors = Tensors(step.method.diffusion_tensors(work))
+        out, finish = _blank(result, step)
         matrix = result.direction @ layout.selection().T
         tensor_fields.write_tensors(work, tensors, matrix, layout.view(out))
         return finish()
@@ -79,7 +80,7 @@ class MemoryRunner(Runner):
 
     @cached_property
     def _result(self) -> tuple[NDArray, Finish]:
-        return _blank(self.job.result, self.job.method)
+        return _blank(self.job.result, self.job.step)
 
     def _load(self, pixels: NDArray, mask: Any, monitor: Monitor) -> tuple[InMemory, Levels]:
         if not hasattr(self._local, "pool"):
@@ -116,8 +117,9 @@ class MemoryRunner(Runner):
             last = work.u if work.snapshot is None else work.snapshot
             kept = Workspace(job.grid, last, work.inside, work.unit, work.extent, Pool(1))
             result = tensor_fields.tensors_on(job.series.image, job.grid.dtype)
+            step = Step("last_tensors", method, job.grid.ndim, inputs={"image": None})
             self.last_tensors = cache(
-                partial(_last_tensors, method, kept, result, job.layout, job.threads)
+                partial(_last_tensors, step, kept, result, job.layout, job.threads)
             )
 
     def put(self, index: Index, pixels: Any) -> None:

@@ -9,6 +9,8 @@ from numpy.typing import DTypeLike
 
 from .._errors import Message, Option, warn
 from .._images import Image
+from .._images.axes import role
+from .._images.history import Step
 from .._images.layout import Layout
 from .._images.levels import working_dtype
 from .._images.overrides import check_spacing
@@ -42,6 +44,20 @@ def window_ranges(image: Image) -> list[range]:
     return [range(start, stop) for start, stop in itertools.pairwise(ends)]
 
 
+def _step(name: str, method: Method, series: Series, result: Image, grid: Grid) -> Step:
+    """Describe the run, with those of the options that have made a difference."""
+    image, options = series.image, dict[str, object]()
+    if "axes" in image.overridden:
+        options["axes"] = "".join(map(role, image.axes))
+    if "spacing" in image.overridden:
+        options["spacing"] = image.spacing
+    if image.has_alpha:
+        options["has_alpha"] = True
+    if result.dtype != image.dtype:
+        options["dtype"] = result.dtype.name
+    return Step(name, method, grid.ndim, options, series.inputs)
+
+
 def _windows(method: Method, series: Series) -> list[list[Index]]:
     """Return the frames that are filtered together, in windows of about equal length."""
     if not method.joins_frames:
@@ -57,6 +73,7 @@ def _windows(method: Method, series: Series) -> list[list[Index]]:
 @dataclass(frozen=True)
 class Job:
     method: Method
+    step: Step
     series: Series
     windows: list[list[Index]]
     result: Image  # with a stand-in for its pixels
@@ -66,14 +83,16 @@ class Job:
 
     @classmethod
     def prepare(
-        cls, method: Method, series: Series, dtype: DTypeLike | None, threads: int | None
+        cls, name: str, method: Method, series: Series, dtype: DTypeLike | None, threads: int | None
     ) -> "Job":
         image = series.image
         check_spacing(image.spacing)
         result, layout = _result(method, image, dtype), Layout.of(image.frame_shape)
         grid = layout.grid(method, image.spacing, working_dtype(image.dtype, result.dtype))
         threads = threads or image.adapter.default_threads()
-        return cls(method, series, _windows(method, series), result, layout, grid, threads)
+        step = _step(name, method, series, result, grid)
+        result = result.replace(history=(*image.history, step.line))
+        return cls(method, step, series, _windows(method, series), result, layout, grid, threads)
 
     @property
     def bytes_per_pixel(self) -> int:

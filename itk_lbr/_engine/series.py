@@ -213,6 +213,13 @@ class Series:
                 "has_alpha needs at least two channels; for an array, give channel_axis"
             )
 
+    @property
+    def inputs(self) -> dict[str, list[Any] | None]:
+        """The arrays of each second input that was given."""
+        given = {"mask": [self.mask], "repeat": [self.repeat]}
+        given["tensors"] = list((self.tensors or {}).values()) or [None]
+        return {name: arrays for name, arrays in given.items() if arrays[0] is not None}
+
     def frame(self, index: Index) -> Frame:
         mask = None if self.mask is None else self.mask[index]
         if self._hidden is not None:

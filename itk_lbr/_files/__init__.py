@@ -6,32 +6,24 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from .._errors import Message, Option, warn
 from .._images import Image
 from .._images.overrides import Overrides, settled
-from . import limits, registry, staging
+from . import limits, pieces, registry, staging
 from .companions import files_of
 from .failures import plain_errors
 from .formats import DICOM, SLICES, Format
 from .guard import Guard
 from .names import dotted
-from .pieces import OnDisk, in_memory
 from .registry import is_zarr
 
-__all__ = ["Guard", "Output", "guarding", "is_zarr", "read"]
+__all__ = ["Guard", "Output", "guarding", "is_zarr", "opened", "read"]
 
 _LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")
 
 
-def read(
-    path: Path,
-    series: str | None = None,
-    overrides: Overrides | None = None,
-    in_pieces: bool = False,
-) -> Image:
-    """With `in_pieces`, the pixels are a Dask array, which reads parts if the format can."""
+def opened(path: Path, series: str | None = None, overrides: Overrides | None = None) -> Image:
+    """Return a file's image. If its format can read parts, the pixels are still `OnDisk`."""
     if not path.exists():
         raise FileNotFoundError(f"{path} does not exist")
     with plain_errors(f"read {path}"):
@@ -42,16 +34,19 @@ def read(
             raise ValueError(f"its pixels are {kind} (shape {array.shape})")
         if 0 in array.shape:
             raise ValueError(f"it is empty (shape {array.shape})")
-        if isinstance(array, OnDisk):
-            array = array.in_pieces() if in_pieces else array.whole()
-        elif not in_pieces:
-            array = in_memory(array)
-        elif isinstance(array, np.ndarray):
-            import dask.array as da
+    return settled(image.replace(files=(path, *image.files)), overrides or Overrides(), str(path))
 
-            array = da.from_array(array, name=False)
-    image = image.replace(array=array, files=(path, *image.files))
-    return settled(image, overrides or Overrides(), str(path))
+
+def read(
+    path: Path,
+    series: str | None = None,
+    overrides: Overrides | None = None,
+    in_pieces: bool = False,
+) -> Image:
+    """With `in_pieces`, the pixels are a Dask array, which reads parts if the format can."""
+    image = opened(path, series, overrides)
+    with plain_errors(f"read {path}"):
+        return image.replace(array=(pieces.lazy if in_pieces else pieces.in_memory)(image.array))
 
 
 def guarding(inputs: Iterable[Path], output: Path) -> Guard:

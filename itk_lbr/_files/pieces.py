@@ -147,6 +147,12 @@ def planes(array: Any, plane_ndim: int) -> Iterator[NDArray]:
         yield from slab.reshape(-1, *array.shape[-plane_ndim:])
 
 
+def lazy(array: Any) -> Any:
+    import dask.array as da
+
+    return array.in_pieces() if isinstance(array, OnDisk) else da.asarray(array, name=False)
+
+
 def in_memory(array: Any) -> NDArray:
     if isinstance(array, OnDisk):
         return array.whole()

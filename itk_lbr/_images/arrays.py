@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._errors import warn
-from .._methods.base import Method
 from .axes import UNKNOWN
 from .geometry import Geometry
+from .history import Step
 from .kinds import library_of
 from .overrides import Overrides, settled
 from .record import Adapter, Image, check_dtype
@@ -62,7 +62,7 @@ def warn_of_doubtful_volume(value: Any, image: Image, spacing: Any) -> None:
 class ArrayAdapter(Adapter):
     is_plain = True
 
-    def present(self, result: Image, method: Method) -> Any:
+    def present(self, result: Image, step: Step) -> Any:
         hidden = result.hidden
         return result.array if hidden is None else np.ma.array(result.array, mask=hidden.copy())
 

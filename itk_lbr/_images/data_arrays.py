@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._errors import warn
-from .._methods.base import Method
 from . import arrays, dicom_identity
 from .axes import UNKNOWN, all_as_space, letter_of, renamed
+from .history import Step
 from .kinds import library_of
 from .overrides import Overrides, settled
 from .record import MATRIX, Image
@@ -70,10 +70,13 @@ class _DataArrayAdapter(arrays.ArrayAdapter):
             return image
         return record_of(self.data, self.overrides, True).replace(has_alpha=image.has_alpha)
 
-    def present(self, result: Image, method: Method) -> Any:
+    def present(self, result: Image, step: Step) -> Any:
         data, dims = self.data, (*self.dims, "row", "column")
-        kept = {k: v for k, v in data.attrs.items() if method.keeps_metadata or k == "direction"}
-        attributes = dicom_identity.renewed(kept, method)  # `itk.xarray_from_image` brings the tags
+        kept = {
+            k: v for k, v in data.attrs.items() if step.method.keeps_metadata or k == "direction"
+        }
+        # `itk.xarray_from_image` brings the tags along.
+        attributes = dicom_identity.renewed(kept, step, result.spacing)
         if result.pixel_kind == MATRIX:
             coords = {k: v for k, v in data.coords.items() if set(v.dims) <= set(self.dims)}
             coords |= {key: list(map(str, self.space)) for key in dims[-2:]}

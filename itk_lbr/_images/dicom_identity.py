@@ -5,11 +5,15 @@ file for the original, and could replace the patient's scan with it.
 """
 
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from .._methods.base import Method
+from . import history
+from .history import History, Step
 
+DESCRIPTION = "Filtered with itk-lbr"
+
+_LONGEST_DESCRIPTION = 1024
 _IMAGE_TYPE, _MODALITY, _NUMBER_OF_FRAMES = "0008|0008", "0008|0060", "0028|0008"
 _INSTANCE, _INSTANCE_IN_FILE, _SERIES = "0008|0018", "0002|0003", "0020|000e"
 _DERIVATION_DESCRIPTION = "0008|2111"
@@ -17,12 +21,18 @@ _DERIVATION_DESCRIPTION = "0008|2111"
 _UNTRUE = "0008|0012", "0008|0013", "0008|0014", "0028|0106", "0028|0107", "0028|0108", "0028|0109"
 
 
+def description(lines: History) -> str:
+    """Return the derivation description, with as much of the history as it can hold."""
+    texts = (history.joined((DESCRIPTION, *part)) for part in history.shortened(lines))
+    return next(text for text in texts if len(text) <= _LONGEST_DESCRIPTION)
+
+
 def _uid(number: uuid.UUID) -> str:
     return f"2.25.{number.int}"  # DICOM's root for UIDs that are UUIDs
 
 
 def changes(
-    keys: Iterable[object], value_of: Callable[[str], object], method: Method
+    keys: Iterable[object], value_of: Callable[[str], object], step: Step, spacing: Sequence[float]
 ) -> dict[str, str | None]:
     """New values by key, with None for those to remove. Empty unless the metadata is DICOM's.
 
@@ -39,20 +49,22 @@ def changes(
     # PET and enhanced multi-frame images must stay PRIMARY.
     stays = value(_MODALITY) in ("PT", "NM") or _NUMBER_OF_FRAMES in spelled
     second = given[1] if stays and len(given) > 1 else "SECONDARY"
-    instance = _uid(uuid.uuid4())
+    instance, made_by = _uid(uuid.uuid4()), step.fingerprint(tuple(spacing))
     replaced: dict[str, str | None] = {
         _INSTANCE: instance,
         _INSTANCE_IN_FILE: instance,
-        _SERIES: _uid(uuid.uuid5(uuid.NAMESPACE_OID, value(_SERIES) + repr(method))),
+        _SERIES: _uid(uuid.uuid5(uuid.NAMESPACE_OID, value(_SERIES) + made_by)),
         **dict.fromkeys(_UNTRUE),
     }
     new = {tag: text for tag, text in replaced.items() if tag in spelled}
     new[_IMAGE_TYPE] = "\\".join(["DERIVED", second, *given[2:]])
-    new[_DERIVATION_DESCRIPTION] = "Filtered with itk-lbr"
+    new[_DERIVATION_DESCRIPTION] = description(
+        (*history.found_in(value(_DERIVATION_DESCRIPTION)), step.line)
+    )
     return {spelled.get(tag, tag): text for tag, text in new.items()}
 
 
-def renewed(metadata: dict[Any, Any], method: Method) -> dict[Any, Any]:
+def renewed(metadata: dict[Any, Any], step: Step, spacing: Sequence[float]) -> dict[Any, Any]:
     """A copy with the `changes` made."""
-    new = changes(metadata, metadata.__getitem__, method)
+    new = changes(metadata, metadata.__getitem__, step, spacing)
     return {key: value for key, value in (metadata | new).items() if new.get(key, "") is not None}

@@ -7,9 +7,9 @@ import itk
 import numpy as np
 from numpy.typing import NDArray
 
-from .._methods.base import Method
 from . import dicom_identity
 from .geometry import Geometry
+from .history import Step
 from .kinds import library_of
 from .overrides import Overrides, settled
 from .record import TENSOR, Finish, Image
@@ -84,12 +84,15 @@ def stand_in_for(image: Any) -> Any:
     return result
 
 
-def pass_metadata(image: Any, result: Any, method: Method) -> None:
+def pass_metadata(image: Any, result: Any, step: Step) -> None:
     """Give `result` what it should have of the image's."""
-    given = image.GetMetaDataDictionary() if method.keeps_metadata else itk.MetaDataDictionary()
+    given = (
+        image.GetMetaDataDictionary() if step.method.keeps_metadata else itk.MetaDataDictionary()
+    )
     result.SetMetaDataDictionary(given)
     own = result.GetMetaDataDictionary()  # a copy, from its first change on
-    for key, value in dicom_identity.changes(given.GetKeys(), given.__getitem__, method).items():
+    changes = dicom_identity.changes(given.GetKeys(), given.__getitem__, step, image.GetSpacing())
+    for key, value in changes.items():
         own.Erase(key)
         if value is not None:
             own[key] = value
@@ -129,10 +132,10 @@ class _ItkAdapter(ToolkitAdapter):
             raise TypeError("itk has no image type for the tensors of a series: pass an array")
         return named if named and holds_tensors(named) else tensor_type(len(self.shape))
 
-    def blank(self, result: Image, method: Method) -> tuple[NDArray, Finish]:
+    def blank(self, result: Image, step: Step) -> tuple[NDArray, Finish]:
         count = self.components(result)
         made = _without_pixels(self._type_for(result, count), self.source)
-        pass_metadata(self.source, made, method)
+        pass_metadata(self.source, made, step)
         made.SetNumberOfComponentsPerPixel(count)
         if made.GetNumberOfComponentsPerPixel() != count:
             raise TypeError(f"{type(made).__name__} cannot hold {count} components per pixel")

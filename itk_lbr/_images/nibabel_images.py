@@ -7,14 +7,15 @@ import numpy as np
 from numpy.lib import recfunctions
 from numpy.typing import NDArray
 
-from .._methods.base import Method
 from .geometry import RAS, Geometry, seconds
+from .history import History, Step, found_in, joined
 from .record import TENSOR, Adapter, Image, check_dtype
 
 COLOURS = {3: "rgb", 4: "rgba"}
 OTHER_TRIANGLE = [0, 1, 3, 2, 4, 5]  # NIfTI stores a tensor's lower one, and ITK the upper
 
 _SYMMETRIC_MATRIX, _DISPLACEMENTS = 1005, 1006  # NIfTI's intent codes
+_COMMENT = 6  # its code for an extension of plain text
 _LENGTHS = {1: "m", 3: "um"}  # by its codes for units
 _TIMES = {16: "ms", 24: "us", 32: "Hz", 40: "ppm", 48: "rad/s"}  # a spectrum has no time step
 
@@ -36,6 +37,21 @@ def as_in_itk(values: NDArray, fields: Any) -> NDArray:
     if _means(fields, _DISPLACEMENTS, 3):
         return values * np.array([-1, -1, 1], np.int8)
     return values
+
+
+def _comments(fields: Any) -> list[Any]:
+    return [e for e in getattr(fields, "extensions", ()) if e.get_code() == _COMMENT]
+
+
+def set_history(fields: Any, history: History) -> None:
+    """Give a NIfTI header a comment with the history. Other headers have no place for one."""
+    import nibabel
+
+    if history and _is_nifti(fields):
+        earlier = [e for e in _comments(fields) if e.get_content().startswith(b"itk-lbr ")]
+        comment = nibabel.nifti1.Nifti1Extension(_COMMENT, joined(history).encode())
+        kept = [e for e in fields.extensions if e not in earlier]
+        fields.extensions = nibabel.nifti1.Nifti1Extensions([*kept, comment])
 
 
 def as_colours(array: NDArray) -> NDArray:
@@ -78,10 +94,11 @@ class _NibabelAdapter(Adapter):
         made = nibabel.Nifti1Image(values, _affine(self.source))
         made.header.set_intent(_SYMMETRIC_MATRIX, (d,))
         made.header.set_xyzt_units({"um": "micron", "m": "meter"}.get(result.geometry.unit or ""))
+        set_history(made.header, result.history)
         return made
 
-    def present(self, result: Image, method: Method) -> Any:
-        if method.makes_tensors:
+    def present(self, result: Image, step: Step) -> Any:
+        if step.method.makes_tensors:
             return self._tensors(result)
         source, array = self.source, as_in_itk(result.array, self.source.header)
         if result.axes.endswith("S") and source.get_data_dtype().names:
@@ -89,6 +106,7 @@ class _NibabelAdapter(Adapter):
         made = type(source)(array, source.affine, source.header, dict(source.extra))
         if "type" in result.overridden:
             made.set_data_dtype(array.dtype)
+        set_history(made.header, result.history)
         return made
 
 
@@ -102,7 +120,9 @@ def _described(source: Any, values: NDArray) -> Image:
     elif _means(source.header, _SYMMETRIC_MATRIX, 3, 6):
         kind = TENSOR
     values, geometry = as_in_itk(values, source.header), _geometry(source, axes)
-    return Image(values, axes, geometry, pixel_kind=kind, has_alpha=kind == "rgba", from_x=True)
+    history = found_in(*(comment.get_content() for comment in _comments(source.header)))
+    image = Image(values, axes, geometry, pixel_kind=kind, has_alpha=kind == "rgba", from_x=True)
+    return image.replace(history=history)
 
 
 def as_in_a_file(source: Any, values: NDArray) -> Image:

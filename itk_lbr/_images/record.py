@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .._methods.base import Method
 from .axes import FOURTH, Shape, role
 from .geometry import Geometry
+from .history import History, Step
 
 TENSOR = "symmetric_second_rank_tensor"  # the pixel kind with the channels xx xy xz yy yz zz
 MATRIX = "matrix"  # the pixel kind with two axes of channels, for an array's own tensors
@@ -33,15 +33,15 @@ class Adapter:
     is_plain = False  # an array has no physical frame, so frames and tensors follow its own axes
     memory_order: Any = "C"
 
-    def present(self, result: "Image", method: Method) -> Any:
-        """Return the user's kind of image, for the result of `method`."""
+    def present(self, result: "Image", step: Step) -> Any:
+        """Return the user's kind of image, for the result of `step`."""
         return result.replace(array=result.array.astype(result.dtype, copy=False))
 
-    def blank(self, result: "Image", method: Method) -> tuple[NDArray, Finish]:
+    def blank(self, result: "Image", step: Step) -> tuple[NDArray, Finish]:
         """Return room for the pixels that `result` describes, and the means to present them."""
         dtype = result.array.dtype if self.is_plain else result.dtype
         array = np.empty(result.array.shape, dtype, self.memory_order)
-        return array, lambda: self.present(result.replace(array=array), method)
+        return array, lambda: self.present(result.replace(array=array), step)
 
     def companion(self, image: "Image", value: Any) -> Any:
         """Return a mask, tensors or a repeat for `image`, as a plain array if they count as one."""
@@ -73,6 +73,7 @@ class Image:
     colour_profile: bytes | None = None
     overridden: frozenset[str] = frozenset()  # "axes", "spacing", "type": where `header` is untrue
     from_x: bool = False  # its users list the axes from x on, and each has its own step, as in ITK
+    history: History = ()
     adapter: Adapter = field(default_factory=Adapter)
 
     def replace(self, *untrue: str, **changes: Any) -> "Image":

@@ -7,9 +7,9 @@ import numpy as np
 import SimpleITK as sitk
 from numpy.typing import NDArray
 
-from .._methods.base import Method
 from . import dicom_identity
 from .geometry import Geometry
+from .history import Step
 from .overrides import Overrides, settled
 from .record import Finish, Image, check_dtype
 from .toolkits import ToolkitAdapter, described
@@ -26,16 +26,16 @@ class _SitkAdapter(ToolkitAdapter):
     def default_threads(self) -> int:
         return sitk.ProcessObject.GetGlobalDefaultNumberOfThreads()
 
-    def blank(self, result: Image, method: Method) -> tuple[NDArray, Finish]:
+    def blank(self, result: Image, step: Step) -> tuple[NDArray, Finish]:
         source, count = self.source, self.components(result)
         is_vector = count > 1 or "vector" in source.GetPixelIDTypeAsString()
         one_pixel = np.zeros((1, 1, count) if is_vector else (1, 1), result.dtype)
         pixel_id = sitk.GetImageFromArray(one_pixel, is_vector).GetPixelID()
         made = sitk.Image(source.GetSize(), pixel_id, count)
         made.CopyInformation(source)
-        keys = source.GetMetaDataKeys() if method.keeps_metadata else ()
+        keys = source.GetMetaDataKeys() if step.method.keeps_metadata else ()
         given = {key: source.GetMetaData(key) for key in keys}
-        for key, value in dicom_identity.renewed(given, method).items():
+        for key, value in dicom_identity.renewed(given, step, result.spacing).items():
             # SimpleITK escapes bytes that are not UTF-8 on the way out, and refuses them back.
             made.SetMetaData(key, value.encode(errors="replace").decode())
         return _writable_view(made).reshape(result.array.shape), lambda: made

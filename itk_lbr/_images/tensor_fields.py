@@ -40,7 +40,8 @@ def tensors_on(image: Image, dtype: np.dtype) -> Image:
     pixel, kind = ((d, d), MATRIX) if image.adapter.is_plain else ((d * (d + 1) // 2,), TENSOR)
     array = np.broadcast_to(np.zeros((), dtype), image.lengths(kept) + pixel)
     axes = "".join(image.axes[k] for k in kept) + "C" * len(pixel)
-    return Image(array, axes, image.geometry, None, image.files, kind, adapter=image.adapter)
+    tensors = Image(array, axes, image.geometry, None, image.files, kind)
+    return tensors.replace(history=image.history, adapter=image.adapter)
 
 
 def _turned(matrix: NDArray, entries: Entries, i: int, j: int, part: slice, gain: float) -> Any:

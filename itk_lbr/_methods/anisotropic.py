@@ -18,6 +18,8 @@ from .structure_tensor import FEATURE_SCALE, NOISE_SCALE
 
 Transform = Callable[[NDArray], ArrayLike]
 
+_PROBES = 2**14  # sets of eigenvalues by which one rule is told from another
+
 
 @dataclass(frozen=True, kw_only=True)
 class Anisotropic(NonLinear):
@@ -42,6 +44,15 @@ class Anisotropic(NonLinear):
     @property
     def calls_the_user(self) -> bool:
         return self.transform is not None
+
+    def fingerprint(self, dimension: int) -> bytes:
+        """A rule is known by its values, since its code may be a closure or a subclass's method."""
+        if self.transform is None:
+            return b""
+        largest = 0 if self.adimensionize else 12
+        powers = np.random.default_rng(0).uniform(-12, largest, (_PROBES, dimension))
+        with np.errstate(all="ignore"):
+            return np.asarray(self.transform(np.sort(10**powers)), float).tobytes()
 
     def diffusivities(self, eigenvalues: ArrayLike) -> NDArray:
         """Apply the built-in rule of a subclass that has one."""

@@ -92,6 +92,10 @@ class Method:
         """
         return self
 
+    def fingerprint(self, dimension: int) -> bytes:
+        """Return what tells this method from another with the same parameters."""
+        return b""
+
     def variants(self) -> Iterator["Method"]:
         """Yield the method with each of its choices, which may take other kernels."""
         yield self

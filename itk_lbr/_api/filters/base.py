@@ -142,8 +142,9 @@ class Filter:
         self._fire("StartEvent")
         monitor = Monitor(rising(progress), iteration, lambda: self._abort)
         try:
-            method = self._method_to_run()
-            outcome = run(method, image, threads=self._threads_to_use(), monitor=monitor, **options)
+            method, name = self._method_to_run(), type(self).__name__
+            threads = self._threads_to_use()
+            outcome = run(method, image, threads=threads, monitor=monitor, name=name, **options)
         except (AbortedError, KeyboardInterrupt):
             self._fire("AbortEvent")
             raise

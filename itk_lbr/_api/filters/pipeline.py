@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from ..._images import produced_by, wrap
+from ..._images.history import Step
 from ..._parameters import match_keyword
 from ..._progress import itk_progress
 from .itk_object import load_itk
@@ -128,6 +129,18 @@ class ImageFilter(ProcessObject, metaclass=Template):
 
     def _image_to_filter(self) -> Any:
         return self._input("Input")
+
+    def _next_step(self) -> Step:
+        from ..._images.itk_images import dtype_of
+
+        image, dtype = self._input("Input"), dtype_of(self._output_type())
+        size = tuple(image.GetLargestPossibleRegion().GetSize())
+        dimension = max(sum(n > 1 for n in size[:3]), 2)
+        options = {} if dtype == dtype_of(type(image)) else {"dtype": dtype.name}
+        names = {"mask": "MaskImage", "tensors": "InputTensor"}
+        given = (name for name, key in names.items() if self._inputs.get(key) is not None)
+        name = type(self).__name__
+        return Step(name, self._method_to_run(), dimension, options, dict.fromkeys(given))
 
     def _compute(self, output_type: Any) -> Any:
         from ..._images.itk_images import dtype_of

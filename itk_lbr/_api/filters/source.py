@@ -21,8 +21,8 @@ from typing import Any, Protocol
 
 import itk
 
+from ..._images.history import Step
 from ..._images.itk_images import dimension_of, pass_metadata, pixel_of, stand_in_for
-from ..._methods.base import Method
 
 _STAND_IN_SIZE = 4  # the least that ITK's recursive Gaussians take
 
@@ -30,8 +30,8 @@ _updating = threading.local()
 
 
 class Owner(Protocol):
-    @property
-    def _method(self) -> Method: ...
+    def _next_step(self) -> Step:
+        """What the next update will do, as far as that is known before it has any pixels."""
 
     def _poll(self) -> tuple[Any, int]:
         """The input, with its information up to date, and the time of the last change."""
@@ -195,7 +195,7 @@ class PipelineSource:
             copy.CopyInformation(self.output() if self._is_current() else image)
         watched.Modified()
         if not self._is_current():  # a writer takes the metadata now, before it asks for pixels
-            pass_metadata(image, self.output(), owner._method)
+            pass_metadata(image, self.output(), owner._next_step())
         if self._carrier and isinstance(self.output(), itk.VectorImage):
             while self._carrier.GetNumberOfIndexedInputs() > image.GetNumberOfComponentsPerPixel():
                 self._carrier.PopBackInput()

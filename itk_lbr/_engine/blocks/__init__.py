@@ -25,12 +25,12 @@ _kept_until_exit: list[Scratch] = []
 
 
 class BlockRunner(Runner):
-    def __init__(self, job: Job, name: str) -> None:
+    def __init__(self, job: Job) -> None:
         if not job.method.works_in_blocks():
             raise TypeError(
-                f"{name} does not work in blocks, on Dask arrays or Zarr. Load the image first if "
-                "it fits in memory, or use denoise, coherence-enhancing or gradient anisotropic "
-                "diffusion"
+                f"{job.step.name} does not work in blocks, on Dask arrays or Zarr. Load the image "
+                "first if it fits in memory, or use denoise, coherence-enhancing or gradient "
+                "anisotropic diffusion"
             )
         super().__init__(job)
         self._results: dict[Index, Any] = {}
@@ -89,4 +89,4 @@ class BlockRunner(Runner):
             frames = [da.stack(frames[k : k + n]) for k in range(0, len(frames), n)]
         chunks = dict(enumerate(series.pixels.chunks[: len(result.series_shape)]))
         array = result.from_frames(frames[0].rechunk(chunks))
-        return result.adapter.present(result.replace(array=array), self.job.method)
+        return result.adapter.present(result.replace(array=array), self.job.step)

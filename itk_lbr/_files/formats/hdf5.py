@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import _memory
-from ..._images import Image
+from ..._images import Image, history
 from ..._images.axes import UNKNOWN, letter_of
 from ..._images.geometry import Geometry
 from .. import limits, pieces, staging
@@ -111,7 +111,8 @@ def read(path: Path, series: str | None) -> Image:
             geometry = Geometry.from_sizes([(size, "um") for size in sizes[::-1]])
         others = data.file.id.get_filesize() - min(data.id.get_storage_size(), data.nbytes)
         header = Header(Path(data.file.filename), data.name, max(others, 0))
-        return Image(_pixels(data), _axes(data), geometry, header, _files(data))
+        made_by = history.found_in(data.attrs.get(history.KEY))
+        return Image(_pixels(data), _axes(data), geometry, header, _files(data), history=made_by)
 
 
 def _is_plain(image: Image) -> bool:
@@ -196,6 +197,8 @@ def write(image: Image, path: Path) -> None:
                 _relink(source, tree, header.name)
         else:
             data = tree.create_dataset("data", data=array)
+        if image.history:
+            data.attrs[history.KEY] = history.joined(image.history)
         if "spacing" in image.overridden:
             if _ELEMENT_SIZE in data.attrs:
                 data.attrs[_ELEMENT_SIZE] = image.geometry.spacing[

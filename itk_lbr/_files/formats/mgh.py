@@ -11,7 +11,7 @@ import nibabel
 import numpy as np
 
 from ... import _memory
-from ..._images import Image
+from ..._images import Image, history
 from ..._images.geometry import RAS
 from ..._images.nibabel_images import as_in_a_file
 from .. import limits, pieces
@@ -19,6 +19,7 @@ from ..names import extension
 
 _TYPES = "u1 i2 u2 i4 f4"
 _FOOTER_BYTES = 20
+_COMMAND_LINE = 3  # the tag in which FreeSurfer lists what has been run
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,8 @@ def read(path: Path, series: str | None) -> Image:
         _memory.require(math.prod(shape) * fields.get_data_dtype().itemsize, shape)
         image = as_in_a_file(source, np.asarray(source.dataobj))
         file.seek(fields.get_footer_offset() + _FOOTER_BYTES)
-        return image.replace(header=Header(fields, file.read()))
+        tags = file.read()
+    return image.replace(header=Header(fields, tags), history=history.found_in(tags))
 
 
 def outputs(image: Image, path: Path) -> list[Path]:
@@ -69,3 +71,5 @@ def write(image: Image, path: Path) -> None:
         source = nibabel.MGHImage(pieces.in_memory(array).T, affine, fields)
         source.to_file_map({"image": nibabel.FileHolder(fileobj=file)})
         file.write(tags)
+        for line in image.history[len(history.found_in(tags)) :]:
+            file.write(struct.pack(">iq", _COMMAND_LINE, len(line) + 1) + line.encode() + b"\0")

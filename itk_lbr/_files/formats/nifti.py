@@ -200,6 +200,7 @@ def write(image: Image, path: Path) -> None:
         if header and header.fields.get_data_dtype().names and "type" in image.overridden:
             header = None  # its colours are bytes
         source = _kept_image(image, header, path) if header else _new_image(image, path)
+        nibabel_images.set_history(source.header, image.history)
         source.to_file_map(_holders(_files(path)))
     if header and header.matrix_file:
         if "spacing" in image.overridden:

@@ -63,7 +63,7 @@ def write(image: Image, path: Path) -> None:
     data.PhotometricInterpretation = "MONOCHROME1" if is_negative else "MONOCHROME2"
     codecs.set_type(data, dtype)
     _place(data, image.geometry.to("mm"), depth)
-    derivation.mark(data, uid.generate_uid(), [], as_capture=True)
+    derivation.mark(data, uid.generate_uid(), [], as_capture=True, history=image.history)
     if depth > 1:
         data.SOPClassUID = _MULTI_FRAME[channels, dtype.name]
         data.ContentDate, data.ContentTime = data.InstanceCreationDate, data.InstanceCreationTime

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from pydicom.uid import PYDICOM_IMPLEMENTATION_UID, SecondaryCaptureImageStorage, generate_uid
 
+from ...._images import dicom_identity
+from ...._images.history import History
 from .frames import all_groups, class_name, item
 
-DESCRIPTION = "Filtered with itk-lbr"
 _SERIES_NUMBER_OFFSET = 1000
 _VALID_UID = re.compile(r"(?=.{,64}$)[012](\.(0|[1-9]\d*))+")
 # The other classes must stay PRIMARY.
@@ -93,7 +94,9 @@ def _set_types(data: Any) -> None:
                     entry.FrameType = ["DERIVED", *np.ravel(entry.FrameType).tolist()[1:]]
 
 
-def mark(data: Any, series: str, frame_numbers: list[int], as_capture: bool) -> None:
+def mark(
+    data: Any, series: str, frame_numbers: list[int], as_capture: bool, history: History
+) -> None:
     """Make it a derived image in the new `series`, of the class Secondary Capture if it has none
     or `as_capture` says so. `frame_numbers` are those that its frames had in the source."""
     meta, now = data.file_meta, datetime.datetime.now()
@@ -110,7 +113,7 @@ def mark(data: Any, series: str, frame_numbers: list[int], as_capture: bool) -> 
     data.StudyInstanceUID = data.get("StudyInstanceUID") or generate_uid(entropy_srcs=[series])
     data.SeriesNumber = (int(data.get("SeriesNumber") or 0) + _SERIES_NUMBER_OFFSET) % 2**31
     data.SeriesDescription = f"{str(data.get('SeriesDescription') or '')[:55]} filtered".strip()
-    data.DerivationDescription = DESCRIPTION
+    data.DerivationDescription = dicom_identity.description(history)
     data.InstanceCreationDate, data.InstanceCreationTime = f"{now:%Y%m%d}", f"{now:%H%M%S}"
     data.preamble = bytes(128)  # it may have been a TIFF header
     meta.ImplementationClassUID = PYDICOM_IMPLEMENTATION_UID

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .... import _memory
 from ...._errors import warn
-from ...._images import Image
+from ...._images import Image, history
 from ... import registry
 from ...failures import plain_errors
 from . import codecs, grids, levels, series, stacking
@@ -78,5 +78,6 @@ def read(path: Path, wanted: str | None) -> Image:
         tuple(files),
         pixel_kind="rgb" if values.shape[3:] == (3,) else "vector",
         white_is_zero=white_is_zero,
+        history=history.found_in(first.data.get("DerivationDescription")),
         hidden=padding.reshape(*lead.values(), *padding.shape[1:]) if padding.any() else None,
     )

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pydicom.uid import generate_uid
 
 from ...._errors import Message, Option, warn
-from ...._images import Image
+from ...._images import Image, dicom_identity
 from ... import limits, pieces
 from . import capture, codecs, derivation, grids, levels
 from .frames import Frame, class_name, decimal, frame_count, holder, lenient, load, numbers
@@ -91,7 +91,7 @@ def _write_file(
     if "spacing" in image.overridden:
         _set_spacing(data, dict(zip(places, frames, strict=True)), image)
     codecs.store(data, grids.joined(data, stored))
-    derivation.mark(data, series, [own[p].index + 1 for p in places], as_capture)
+    derivation.mark(data, series, [own[p].index + 1 for p in places], as_capture, image.history)
     for stray in data.group_dataset(0).keys() | data.group_dataset(2).keys():
         del data[stray]
     is_implicit = data.file_meta.TransferSyntaxUID.is_implicit_VR
@@ -131,7 +131,8 @@ def outputs(image: Image, path: Path) -> list[Path]:
     earlier = next(filter(Path.is_file, targets.values()), None)
     if earlier and image.header.as_folder:
         with lenient():
-            if load(earlier, pixels=False).get("DerivationDescription") != derivation.DESCRIPTION:
+            described = str(load(earlier, pixels=False).get("DerivationDescription"))
+            if not described.startswith(dicom_identity.DESCRIPTION):
                 raise FileExistsError("it holds another series, which is not an earlier output")
     return list(targets.values())
 

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .... import _memory
-from ...._images import Image
+from ...._images import Image, history
 from ...._images.geometry import Geometry
 from ... import keys, limits, pieces, staging
 from ...conversions import toolkit_roles
@@ -129,9 +129,9 @@ def _read(name: str) -> Image:
         is_metaimage and metaimage.is_compressed(Path(name)),
     )
     kind = "vector" if kind == "scalar" else kind
-    return Image(
-        array, axes, _geometry(io), header, pixel_kind=kind, has_alpha=kind == "rgba", from_x=True
-    )
+    image = Image(array, axes, _geometry(io), header, (), kind, kind == "rgba", from_x=True)
+    names = sorted(key for key in header.metadata.GetKeys() if key.startswith(history.KEY))
+    return image.replace(history=history.found_in(*(header.metadata[key] for key in names)))
 
 
 def read(path: Path, series: str | None) -> Image:
@@ -170,6 +170,8 @@ def _write(image: Image, pixels: NDArray, name: str) -> None:
             if keys.is_untrue(key, image):
                 io.GetMetaDataDictionary().Erase(key)
         io.SetUseCompression(header.is_compressed)
+    for key, line in history.as_keys(image.history).items():
+        io.GetMetaDataDictionary()[key] = line
     if io.GetNameOfClass() in ("HDF5ImageIO", "MINCImageIO"):
         staging.require_room(Path(name), pixels.nbytes)
     io.SetFileName(name)

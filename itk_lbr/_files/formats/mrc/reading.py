@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .... import _memory
 from ...._errors import Message, Option, warn
-from ...._images import Image
+from ...._images import Image, history
 from ...._images.geometry import Geometry
 from ... import pieces
 from ...failures import ignoring_warnings_of
@@ -111,4 +111,5 @@ def read(path: Path, series: str | None) -> Image:
         axes = "YX"
     elif axes == "ZYX" and shape[0] > 1 and _is_stack(fields, path):
         axes = "TYX"
-    return Image(array, axes, _geometry(fields), Header(fields, extended))
+    made_by = history.found_in(b"\n".join(label.strip() for label in fields.label))
+    return Image(array, axes, _geometry(fields), Header(fields, extended), history=made_by)

@@ -2,19 +2,22 @@
 
 import shutil
 import struct
+import textwrap
 from pathlib import Path
 from typing import Any
 
 import mrcfile
 import numpy as np
 
-from ...._images import Image
+from ...._errors import warn
+from ...._images import Image, history
 from ...._images.geometry import Geometry
 from ... import limits, pieces
 from .. import ITK
 from .header import IMOD_OFFSET, IMOD_STAMP, PACKERS, Header, axis_signs, byte_order, world_axes
 
 _FEI_PIXEL_SIZE = 156  # its offset in a section's record
+_LABELS, _LABEL_LENGTH = 10, 80
 _TYPES = "i1 u2 i2 f2 f4"
 _EXTENDED_TYPES = (b"CCP4", b"MRCO", b"SERI", b"AGAR", b"FEI1", b"FEI2", b"HDF5")
 
@@ -37,6 +40,7 @@ def _set_layout(fields: Any, image: Image) -> None:
 def _new_fields(image: Image, path: Path) -> Any:
     with mrcfile.new(path) as blank:
         fields = blank.header.copy()
+    fields.label = b""  # mrcfile's own would take the room of the history
     geometry = (
         Geometry((1.0, 1.0, 1.0)) if image.geometry.for_print else image.geometry.to("angstrom")
     )
@@ -73,9 +77,21 @@ def _kept_fields(image: Image, header: Header) -> Any:
         is_text = header.extended.isascii() and b"\0" not in header.extended
         serial = sum(n for bit, n in enumerate((2, 6, 4, 2, 2, 4)) if reals >> bit & 1) == integers
         fields.exttyp = b"CCP4" if is_text else b"SERI" if serial and integers else b"AGAR"
-    labels = [label for label in fields.label if label.strip()]
-    fields.label, fields.nlabl = labels + [b""] * (10 - len(labels)), len(labels)
     return fields
+
+
+def _set_labels(fields: Any, image: Image, name: str) -> None:
+    """Add as much of the history as fits after the labels of other programs."""
+    given = "\n".join(label.decode("latin-1").rstrip() for label in fields.label)
+    others = [label for label in history.without_history(given).split("\n") if label.strip()]
+    for part in history.shortened(image.history):
+        labels = others + [text for line in part for text in textwrap.wrap(line, _LABEL_LENGTH)]
+        if len(labels) <= _LABELS:
+            break
+    if part != image.history:
+        warn(f"the {_LABELS} labels of {name} have no room for all of its history")
+    fields.nlabl, blanks = len(labels), [""] * (_LABELS - len(labels))
+    fields.label = [label.encode("latin-1") for label in labels + blanks]
 
 
 def _kept_extended(image: Image, header: Header) -> bytes:
@@ -144,6 +160,7 @@ def write(image: Image, path: Path) -> None:
         )
     else:
         fields, extended, array = _new_fields(image, path), b"", image.arranged("TZYX")
+    _set_labels(fields, image, path.name)
     fields.mode = 0 if dtype.itemsize == 1 else mrcfile.utils.mode_from_dtype(dtype)
     with plain.open("wb") as file:
         file.write(fields.tobytes() + extended)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .... import _memory
-from ...._images import Image
+from ...._images import Image, history
 from ...._images.axes import UNKNOWN
 from ...._images.geometry import Geometry, converted, length_unit, seconds
 from ...text import split_header
@@ -113,4 +113,5 @@ def read(path: Path, series: str | None) -> Image:
     geometry = _geometry(fields, letters)
     if len(shape) <= 4 and min(shape) > 1 and letters == "XYZT"[: len(shape)] and not kinds:
         letters = letters if {"space directions", "labels"} & set(fields) else UNKNOWN * len(shape)
-    return Image(array, letters[::-1], geometry, header, (), kind, kind == "rgba", from_x=True)
+    image = Image(array, letters[::-1], geometry, header, (), kind, kind == "rgba", from_x=True)
+    return image.replace(history=history.found_in(*header.free_text))

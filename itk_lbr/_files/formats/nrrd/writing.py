@@ -9,7 +9,7 @@ from typing import Any
 import nrrd
 import numpy as np
 
-from ...._images import Image
+from ...._images import Image, history
 from ...._images.geometry import Geometry, converted
 from ... import keys, limits, pieces
 from ...names import extension
@@ -108,6 +108,7 @@ def write(image: Image, path: Path) -> None:
     end = stream.getvalue().index(b"\n\n")
     written, data = stream.getvalue()[:end].decode(), stream.getbuffer()[end + 2 :]
     lines = [line for line in written.splitlines() if not line.startswith("#")] + header.free_text
+    lines += [f"{key}:={line}" for key, line in history.as_keys(image.history).items()]
     if extension(path) == ".nhdr":
         _data_file(image, path).write_bytes(data)
         lines, data = [*lines, f"data file: {_data_file(image, path).name}"], data[:0]

@@ -14,7 +14,7 @@ from PIL import ExifTags, JpegImagePlugin
 
 from .... import _memory
 from ...._errors import warn
-from ...._images import Image
+from ...._images import Image, history
 from ...._images.geometry import Geometry
 from ... import limits, pieces
 from ...names import extension
@@ -131,6 +131,7 @@ def read(path: Path, series: str | None) -> Image:
         has_alpha=has_alpha,
         shown_by="CMYK colours" if picture.mode == "CMYK" else None,
         colour_profile=picture.info.get("icc_profile"),
+        history=history.found_in(picture.info.get(history.KEY), picture.info.get("comment")),
     )
 
 
@@ -175,7 +176,9 @@ def write(image: Image, path: Path) -> None:
             chunks = [c for c in chunks if c[0] not in (b"pHYs", b"sCAL")] + png.scale_chunks(
                 geometry
             )
-        path.write_bytes(png.encode(pixels, chunks))
+        path.write_bytes(
+            png.encode(pixels, png.with_history(chunks, history.joined(image.history)))
+        )
         return
     options: dict[str, Any] = dict(header.options) if header else dict(_NEW_JPEG)
     if not keeps_scale:
@@ -183,6 +186,9 @@ def write(image: Image, path: Path) -> None:
         options |= {"dpi": tuple(dpi)} if dpi_holds else {}
         if "exif" in options:
             options["exif"] = _without_resolution(options["exif"])
+    if image.history:
+        comment = options.get("comment", b"").decode("latin-1")
+        options["comment"] = history.appended(comment, image.history).encode("latin-1")
     mode = "CMYK" if header and header.mode == "CMYK" else _MODES[image.size("C")]
     picture = PIL.Image.frombytes(mode, pixels.shape[1::-1], pixels.tobytes())
     picture.save(path, name, icc_profile=image.colour_profile, **options)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...._images.geometry import Geometry
+from ...._images.history import KEY
 
 Chunk = tuple[bytes, bytes]  # a name and its content
 
@@ -58,6 +59,12 @@ def scale_chunks(geometry: Geometry) -> list[Chunk]:
 
 def profile_chunks(profile: bytes | None) -> list[Chunk]:
     return [(b"iCCP", b"ICC profile\0\0" + zlib.compress(profile))] if profile else []
+
+
+def with_history(chunks: list[Chunk], text: str) -> list[Chunk]:
+    own = KEY.encode() + b"\0"
+    kept = [(name, body) for name, body in chunks if not body.startswith(own)]
+    return [*kept, (b"tEXt", own + text.encode())] if text else kept
 
 
 def encode(pixels: NDArray, chunks: list[Chunk]) -> bytes:

@@ -8,6 +8,8 @@ from tifffile import COMPRESSION, PHOTOMETRIC
 
 from .imagej import Line
 
+IMAGE_HISTORY = 37395
+
 # Tags that the writer makes from its arguments, that point into the file, or that become untrue
 _REWRITTEN = {254, 255, 270, 282, 283, 296, 305, 320, 347, 513, 514, 529, 530, 531, 532, 34675}
 _UNTRUE = {280, 281, 288, 289, 292, 293, 297, 340, 341, 50674, 50838, 50839}

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import numpy as np
 import tifffile
 
-from ...._images import Image
+from ...._images import Image, history
 from ...._images.geometry import Geometry, seconds
 from ...registry import is_picture
 
@@ -137,6 +137,15 @@ def channels(image: Image, samples: int) -> dict[str, Any]:
     return {"Channel": {"Name": list(image.channel_names)}} if fits else {}
 
 
+def _describe(element: ElementTree.Element, image: Image) -> None:
+    """Add the history to the Image's description, which has a set place among its children."""
+    if (description := element.find("{*}Description")) is None:
+        before = sum(_name(child) in ("AcquisitionDate", "ExperimenterRef") for child in element)
+        description = ElementTree.Element(element.tag.removesuffix("Image") + "Description")
+        element.insert(before, description)
+    description.text = history.appended(description.text or "", image.history)
+
+
 def kept(root: ElementTree.Element, image: Image, page_size: int) -> bytes:
     """For a file that has all the planes itself, in their order."""
     root = copy.deepcopy(root)
@@ -153,6 +162,8 @@ def kept(root: ElementTree.Element, image: Image, page_size: int) -> bytes:
             plane.remove(digest)
     for thumbnail in (element := root.findall("{*}Image")[0]).findall("{*}Thumbnail"):
         element.remove(thumbnail)
+    if image.history:
+        _describe(element, image)
     if "type" in image.overridden:
         pixels.set("Type", _TYPES[image.dtype.name])
         pixels.attrib.pop("SignificantBits", None)

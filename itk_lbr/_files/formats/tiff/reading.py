@@ -15,14 +15,14 @@ from numpy.typing import NDArray
 from tifffile import EXTRASAMPLE, PHOTOMETRIC, RESUNIT
 
 from ...._errors import warn
-from ...._images import Image
+from ...._images import Image, history
 from ...._images.axes import UNKNOWN
 from ...._images.geometry import Geometry, length_unit
 from ... import pieces
 from ...failures import logged
 from .. import ITK
 from . import imagej, ome, palettes, vendors
-from .header import Header, pixels_of, storage_of, tags_of
+from .header import IMAGE_HISTORY, Header, pixels_of, storage_of, tags_of
 from .series import is_loose_stack, number_of, pictures_in, plane_ndim, whole_block
 
 _DAMAGE = re.compile(
@@ -272,6 +272,8 @@ def read(path: Path, series: str | None) -> Image:
             white_is_zero=page.photometric == PHOTOMETRIC.MINISWHITE,
             shown_by=_shown_by(page, header),
             colour_profile=page.tags.valueof("InterColorProfile"),
+            history=history.found_in(page.description)
+            or history.found_in(page.tags.valueof(IMAGE_HISTORY)),
         )
         table = palettes.table_of(file, page)
     return image if table is None else _looked_up(image, table)

@@ -13,11 +13,11 @@ import numpy as np
 import tifffile
 from numpy.typing import NDArray
 
-from ...._images import Image
+from ...._images import Image, history
 from ...._images.geometry import Geometry, converted
 from ... import limits, pieces
 from . import imagej, ome
-from .header import Header, without_vendors_scale
+from .header import IMAGE_HISTORY, Header, without_vendors_scale
 
 _CLASSIC_BYTES = 2**32 - 2**25  # the most that 32-bit offsets reach, with room for the tags
 _COLORMAP = 320
@@ -152,6 +152,22 @@ def _keeps_description(image: Image, header: Header, layout: _Layout, wants_ome:
     return not (wants_ome or lacks_spacing) and _can_describe(header.flavour, layout)
 
 
+def _with_history(options: dict[str, Any], image: Image, flavour: str | None) -> dict[str, Any]:
+    """Put it in the description, unless that is another program's text, which must not change."""
+    text, tags = history.joined(image.history), options.get("extratags", [])
+    if options["metadata"] is not None:
+        key = "Description" if flavour == "ome" else history.KEY
+        return options | {"metadata": options["metadata"] | {key: text}}
+    if flavour == "ome":  # the document that is kept has it already
+        return options
+    if not history.without_history(options["description"].decode()):
+        return options | {"description": text}
+    others = [tag for tag in tags if tag[0] != IMAGE_HISTORY]
+    earlier = b"".join(tag[3].strip(b"\0") for tag in tags if tag[0] == IMAGE_HISTORY)
+    text = history.appended(earlier.decode("latin-1"), image.history)
+    return options | {"extratags": [*others, (IMAGE_HISTORY, "s", 0, text.encode("latin-1"), True)]}
+
+
 def _storage(image: Image, header: Header) -> dict[str, Any]:
     options = dict(header.storage)
     if "type" in image.overridden and options.get("compression", "zlib") not in _ANY_TYPE:
@@ -214,6 +230,7 @@ def write(image: Image, path: Path) -> None:
     file["bigtiff"] = not options["truncate"] and (is_large or file.get("bigtiff", False))
     tags = _kept_tags(image, header, layout, is_imagej) if header else {}
     options = tags | options | {"iccprofile": image.colour_profile}
+    options = _with_history(options, image, flavour) if image.history else options
     is_shaped = flavour == "plain" and options["metadata"] is not None
     writes_xml = flavour == "ome" and "description" not in options
     with tifffile.TiffWriter(path, imagej=is_imagej, ome=writes_xml, **file) as writer:

@@ -12,7 +12,7 @@ import numpy as np
 import zarr
 
 from ...._errors import warn
-from ...._images import Image
+from ...._images import Image, history
 from ...._images.axes import letter_of
 from ...choice import chosen
 from ...pieces import refuse_absurd_size
@@ -59,6 +59,14 @@ def _image_in(path: Path, group: Any, series: str | None) -> _Ome:
     return _Ome(group[name], path / name, path if len(images) == 1 else None)
 
 
+def _history_in(node: Any) -> history.History:
+    return history.found_in(node.attrs.get(history.KEY))
+
+
+def _history_of(image: Image) -> dict[str, list[str]]:
+    return {history.KEY: list(image.history)} if image.history else {}
+
+
 def read(path: Path, series: str | None) -> Image:
     if not holds_zarr(path):
         raise ValueError("it is not a Zarr store, or is an unfinished one")
@@ -68,13 +76,13 @@ def read(path: Path, series: str | None) -> Image:
             "_ARRAY_DIMENSIONS"
         )
         axes = "".join(map(letter_of, names or [""] * node.ndim))
-        return Image(_lazy(node), axes, header=_Plain(node))
+        return Image(_lazy(node), axes, header=_Plain(node), history=_history_in(node))
     ome = _image_in(path, node, series)
     attributes = ome.group.attrs.asdict()
     array, axes = _lazy(ome.group[ngff.levels(attributes)[0]]), ngff.letters(attributes)
     if len(axes) != array.ndim:
         raise ValueError(f"its axes {axes} do not fit its shape {array.shape}")
-    return Image(array, axes, ngff.geometry_of(attributes), ome)
+    return Image(array, axes, ngff.geometry_of(attributes), ome, history=_history_in(ome.group))
 
 
 @contextlib.contextmanager
@@ -166,7 +174,7 @@ def _write_kept(image: Image, source: _Ome, store: Path) -> None:
     if source.root and not image.overridden:  # its XML describes the pixels
         _copy_root(source.root, store)
         folder = store / source.folder.name
-    attributes = ngff.kept(source.group.attrs.asdict(), image)
+    attributes = ngff.kept(source.group.attrs.asdict(), image) | _history_of(image)
     version, names = source.group.metadata.zarr_format, ngff.levels(attributes)
     group = zarr.create_group(str(folder), zarr_format=version, attributes=attributes)
     for parent in {parent for name in names for parent in Path(name).parents[:-1]}:
@@ -193,7 +201,7 @@ def _write_new(image: Image, store: Path) -> None:
         warn("the input's labels are left out, since they have its axes")
     roles = image.present("TCZYX")
     array, group = image.arranged(roles), zarr.create_group(str(store), zarr_format=2)
-    group.attrs.update(ngff.new(image, roles))
+    group.attrs.update(ngff.new(image, roles) | _history_of(image))
     chunks = [min(image.size(role), _NEW_CHUNK) if role in "ZYX" else 1 for role in roles]
     target = group.create_array(
         "0",
@@ -215,6 +223,7 @@ def write(image: Image, path: Path) -> None:
     header = image.header
     if isinstance(header, _Plain) and not path.name.lower().endswith(".ome.zarr"):
         target = _like(header.array, image, path)
+        target.attrs.update(_history_of(image))
         with _metadata_hidden(path):
             _fill(target, image.array)
     elif isinstance(header, _Ome) and "axes" not in image.overridden:
