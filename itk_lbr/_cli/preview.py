@@ -12,14 +12,13 @@ from numpy.typing import NDArray
 
 from .._api.catalogue import COMMANDS
 from .._api.signatures import shown
-from .._engine.crops import Crop, around
+from .._engine.crops import Crop, Previewer, around
 from .._engine.series import Series
 from .._errors import Option
 from .._files import staging
 from .._images import Image
 from .._methods.base import Method, Reports
 from .._methods.denoising import Denoising
-from .._numerics.workspace import Monitor
 from .._parameters import parameters_of
 from . import sheet
 from .terminal import flag_of, progress_bar
@@ -63,8 +62,8 @@ class _View:
         self._visible = {
             image.space[k]: around(shape[k] // 2, options.size, slice(0, shape[k])) for k in plane
         }
-        self._series, self._threads = Series(image, mask), options.threads
-        self._measured: dict[str, list[Reports]] = {}
+        self._series = Series(image, mask)
+        self._previewer = Previewer(self._series, options.threads)
         self._spacing = tuple(image.spacing[k] for k in plane)
         self.crop = Crop.of(image, options.settings, centre, self._visible)
         self.original = self._plane(image.array[self.crop.shown])
@@ -74,13 +73,11 @@ class _View:
     def _plane(self, shown: Any) -> NDArray:
         """Return the pixels that are shown as (channels, y, x), without alpha."""
         part = self._series.image.replace(array=np.asarray(shown, float))
-        planes = part.as_frames(part.array).reshape(
-            part.size("C"), *part.lengths(list(self._visible))
-        )
-        return planes[: self._series.channels]
+        sizes = part.lengths([*self._visible])
+        return part.as_frames(part.array).reshape(-1, *sizes)[: self._series.channels]
 
     def filtered(self, method: Method) -> tuple[NDArray, Reports]:
-        outcome = self.crop.filter(method, self._series, self._measured, Monitor(), self._threads)
+        outcome = self._previewer.filter(method, self.crop)
         return self._plane(outcome.output), outcome.reports
 
     def picture(self, pixels: NDArray, window: Any = None) -> Any:

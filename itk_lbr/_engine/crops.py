@@ -2,8 +2,8 @@
 
 import itertools
 import math
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -34,10 +34,6 @@ def around(centre: int, width: int, bounds: slice) -> slice:
     return slice(start, start + width)
 
 
-def _with(box: Box, spans: dict[int, slice]) -> Box:
-    return tuple(spans.get(k, span) for k, span in enumerate(box))
-
-
 def _window_at(image: Image, centre: list[int]) -> tuple[dict[int, slice], bool]:
     """Return the spans of the window that holds the frame at `centre`, and whether that is all.
 
@@ -55,13 +51,10 @@ def _window_at(image: Image, centre: list[int]) -> tuple[dict[int, slice], bool]
     return dict(zip(axes, spans, strict=True)), is_box
 
 
-def _run_on(series: Series, box: Box, method: Method, **options: Any) -> Outcome:
-    image, kept = series.image, series.image.playing("T") + series.image.space
-    hidden = None if image.hidden is None else image.hidden[box]
-    mask = None if series.mask is None else np.asarray(series.mask[tuple(box[k] for k in kept)])
-    crop = image.replace(array=np.asarray(image.array[box]), hidden=hidden)
-    return run(
-        method, crop, mask=mask if mask is None else mask.transpose(np.argsort(kept)), **options
+def _widened(box: Box, shape: tuple[int, ...], margins: dict[int, int]) -> Box:
+    return tuple(
+        slice(max(span.start - margins.get(k, 0), 0), min(span.stop + margins.get(k, 0), shape[k]))
+        for k, span in enumerate(box)
     )
 
 
@@ -72,86 +65,72 @@ class Crop:
     is_exact: bool  # whether `filtered` holds whole frames, and all that are filtered with them
 
     @classmethod
-    def of(
-        cls, image: Image, method: Method, centre: list[int], visible: dict[int, slice]
-    ) -> "Crop":
-        """Show what is `visible` along some axes, and the `centre` pixel's slice of the others.
+    def of(cls, image: Image, method: Method, at: list[int], visible: dict[int, slice]) -> "Crop":
+        """Show what is `visible` along some axes, and the slice through the pixel `at` of the rest.
 
-        Small frames are filtered whole. Where too much is visible, its middle is shown.
+        Small frames are filtered whole. Where too much is visible, what is near `at` is shown.
         """
-        whole = [slice(0, n) for n in image.array.shape]
-        joint, is_all = {k: whole[k] for k in image.playing("C")}, True
+        shape, spacing = image.array.shape, method.spacing(image.spacing)
+        joint, is_all = {k: slice(0, shape[k]) for k in image.playing("C")}, True
         if method.joins_frames and image.series_shape:
-            window, is_all = _window_at(image, centre)
+            window, is_all = _window_at(image, at)
             joint |= window
-        point = tuple(slice(i, i + 1) for i in [*centre, 0][: len(whole)])
-        frames = _with(point, visible | joint | {k: whole[k] for k in image.space})
+
+        def shown(side: int) -> Box:
+            spans = {k: around(at[k], side, span) for k, span in visible.items()} | joint
+            return tuple(spans.get(k) or slice(at[k], at[k] + 1) for k in range(len(shape)))
+
+        side = max(shape)
+        frames = _widened(shown(side), shape, dict.fromkeys(image.space, side))
         if _size(frames) <= PIXELS:
-            return cls(_with(point, visible | joint), frames, is_exact=is_all)
-        spacing = method.spacing(image.spacing)
+            return cls(shown(side), frames, is_exact=is_all)
         widths = (max(math.ceil(_MARGIN * min(spacing) / h), _LEAST_MARGIN) for h in spacing)
         margins = dict(zip(image.space, widths, strict=True))
-        side = max(image.array.shape)
-        while True:
-            shown = _with(
-                point, {k: around(centre[k], side, s) for k, s in visible.items()} | joint
-            )
-            wider = {
-                k: slice(
-                    max(shown[k].start - margin, 0), min(shown[k].stop + margin, whole[k].stop)
-                )
-                for k, margin in margins.items()
-            }
-            if _size(_with(shown, wider)) <= PIXELS or side == 1:
-                return cls(shown, _with(shown, wider), is_exact=False)
+        while side > 1 and _size(_widened(shown(side), shape, margins)) > PIXELS:
             side = side * 9 // 10
+        return cls(shown(side), _widened(shown(side), shape, margins), is_exact=False)
 
-    def _as_in_the_whole(
-        self, series: Series, method: Method, measured: dict[str, list[Reports]], **options: Any
-    ) -> Method:
-        image, side = series.image, round(PIXELS ** (1 / len(series.image.space)))
-        first = {
-            k: slice(self.filtered[k].start, self.filtered[k].start + 1) for k in image.playing("T")
-        }
-        crop = _with(self.filtered, first)
-        # The pieces overlap, so that an edge on the seam between two is whole in one.
-        cuts = (
-            [slice(max(i - _MARGIN, 0), i + side) for i in range(0, n, side)]
-            for n in image.frame_shape
-        )
-        pieces = [
-            _with(crop, dict(zip(image.space, box, strict=True)))
-            for box in itertools.product(*cuts)
-        ]
 
-        def measure(probe: Method, whole: bool) -> list[Reports]:
-            boxes = pieces if whole else [crop]
-            if (key := repr((image.axes, image.spacing, probe, boxes))) not in measured:
-                measured[key] = [_run_on(series, box, probe, **options).reports for box in boxes]
-            return measured[key]
+@dataclass(frozen=True)
+class Previewer:
+    series: Series
+    threads: int | None = None
+    monitor: Monitor = field(default_factory=Monitor)
+    dtype: DTypeLike | None = None
+    measured: dict[str, list[Reports]] = field(default_factory=dict)  # on this image and mask
 
-        with collecting_warnings():  # those that concern the crop come again when it is filtered
-            return method.as_in_the_whole(measure)
+    def _run(self, method: Method, box: Box, monitor: Monitor) -> Outcome:
+        image, mask = self.series.image, self.series.mask
+        if mask is not None:
+            order = image.playing("T") + image.space
+            mask = np.asarray(mask[tuple(box[k] for k in order)]).transpose(np.argsort(order))
+        hidden = None if image.hidden is None else image.hidden[box]
+        crop = image.replace(array=np.asarray(image.array[box]), hidden=hidden)
+        return run(method, crop, mask=mask, dtype=self.dtype, threads=self.threads, monitor=monitor)
 
-    def filter(
-        self,
-        method: Method,
-        series: Series,
-        measured: dict[str, list[Reports]],
-        monitor: Monitor,
-        threads: int | None = None,
-        dtype: DTypeLike | None = None,
-    ) -> Outcome:
-        """Return the pixels that are shown. `measured` keeps what is known of this series."""
-        if not self.is_exact and math.prod(series.image.frame_shape) <= _SURVEYED:
-            waiting = replace(monitor, progress=lambda _: monitor.progress(0))
-            method = self._as_in_the_whole(
-                series, method, measured, threads=threads, monitor=waiting
-            )
-        outcome = _run_on(
-            series, self.filtered, method, threads=threads, monitor=monitor, dtype=dtype
-        )
-        pairs = zip(self.shown, self.filtered, strict=True)
+    def _measure(self, crop: Box, probe: Method, whole: bool) -> list[Reports]:
+        """Run a method on the crop's first frame, or on pieces of all of that frame."""
+        image, spans = self.series.image, [[span] for span in crop]
+        side = round(PIXELS ** (1 / len(image.space)))
+        for k in image.playing("T"):
+            spans[k] = [slice(crop[k].start, crop[k].start + 1)]
+        for k in image.space if whole else ():  # they overlap, so that each edge is whole in one
+            starts = range(0, image.array.shape[k], side)
+            spans[k] = [slice(max(start - _MARGIN, 0), start + side) for start in starts]
+        if (key := repr((image.axes, image.spacing, probe, spans))) not in self.measured:
+            waiting = replace(self.monitor, progress=lambda _: self.monitor.progress(0))
+            with collecting_warnings():  # those about the crop come again when it is filtered
+                boxes = itertools.product(*spans)
+                self.measured[key] = [self._run(probe, box, waiting).reports for box in boxes]
+        return self.measured[key]
+
+    def filter(self, method: Method, crop: Crop) -> Outcome:
+        """Return an outcome whose output is an array of the pixels that are shown."""
+        image = self.series.image
+        if not crop.is_exact and math.prod(image.frame_shape) <= _SURVEYED:
+            method = method.as_in_the_whole(partial(self._measure, crop.filtered))
+        outcome = self._run(method, crop.filtered, self.monitor)
+        pairs = zip(crop.shown, crop.filtered, strict=True)
         within = tuple(slice(s.start - f.start, s.stop - f.start) for s, f in pairs)
-        pixels = outcome.output if series.image.adapter.is_plain else outcome.output.array
+        pixels = outcome.output if image.adapter.is_plain else outcome.output.array
         return replace(outcome, output=pixels[within])

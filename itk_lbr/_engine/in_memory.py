@@ -2,6 +2,7 @@
 
 import dataclasses
 import threading
+from collections.abc import Callable
 from functools import cache, cached_property, partial
 from typing import Any
 
@@ -17,10 +18,10 @@ from .._images.record import Finish
 from .._methods.base import Method
 from .._numerics.domain import InMemory
 from .._numerics.threads import Pool, default_threads
-from .._numerics.workspace import Monitor, Tensors, Workspace
+from .._numerics.workspace import Monitor, Workspace
 from .job import Job
 from .runner import Runner
-from .series import Frame, Index
+from .series import Index
 from .side_by_side import how_many
 
 
@@ -37,14 +38,16 @@ def _blank(result: Image, step: Step) -> tuple[NDArray, Finish]:
 
 
 def _last_tensors(
-    step: Step, work: Workspace, result: Image, layout: Layout, threads: int | None
+    method: Method, work: Workspace, result: Image, layout: Layout, threads: int | None
 ) -> Any:
     with Pool(threads) as pool:
-        work = dataclasses.replace(work, pool=pool)
-        tensors = Tensors(step.method.diffusion_tensors(work))
-        out, finish = _blank(result, step)
+        domain = InMemory(dataclasses.replace(work, pool=pool))
+        planes = method.diffusion_tensors(domain.work)
+        out, finish = _blank(
+            result, Step("last_tensors", method, work.grid.ndim, {}, {"image": None})
+        )
         matrix = result.direction @ layout.selection().T
-        tensor_fields.write_tensors(work, tensors, matrix, layout.view(out))
+        tensor_fields.write_tensors(planes, 1.0, matrix, domain, layout.view(out))
         return finish()
 
 
@@ -92,35 +95,18 @@ class MemoryRunner(Runner):
         work.monitor, work.wants_snapshot = monitor, self._keeps_last
         return InMemory(work), span
 
-    def _load_others(self, domain: InMemory, frame: Frame, to_grid: Any) -> None:
-        work, name = domain.image(), self.job.layout.pixel_name
-        if frame.tensors:
-            largest = tensor_fields.largest_entry(work, frame.tensors, name)
-            work.tensors = tensor_fields.read_tensors(work, frame.tensors, to_grid, largest, name)
-        if frame.difference is not None:
-            domain.difference = work.difference = work.grid.planes(len(work.u))
-            work.grid.view(work.difference)[...] = frame.difference / work.unit
+    def _save(self, index: Index, domain: InMemory, write: Callable, *given: Any) -> None:
+        domain.free_stencils()  # the result takes their room
+        write(domain, self.job.layout.view(self._result[0][index]), *given)
 
-    def _save(
-        self, index: Index, method: Method, frame: Frame, domain: InMemory, span: Levels
-    ) -> None:
-        job, work = self.job, domain.release()
-        if method.makes_tensors:
-            assert work.tensors
-            out = job.layout.view(self._result[0][index])
-            tensor_fields.write_tensors(work, work.tensors, self._from_gradients, out)
-        elif method.makes_image:
-            work.tensors = None
-            out = job.layout.view(self._result[0][index])
-            levels.write(work, span, method.keeps_range, frame.pixels, out)
+    def _keep_last_tensors(self, method: Method, domain: InMemory) -> None:
         if self._keeps_last:
+            job, work = self.job, domain.work
             last = work.u if work.snapshot is None else work.snapshot
             kept = Workspace(job.grid, last, work.inside, work.unit, work.extent, Pool(1))
             result = tensor_fields.tensors_on(job.series.image, job.grid.dtype)
-            step = Step("last_tensors", method, job.grid.ndim, inputs={"image": None})
-            self.last_tensors = cache(
-                partial(_last_tensors, step, kept, result, job.layout, job.threads)
-            )
+            make = partial(_last_tensors, method, kept, result, job.layout, job.threads)
+            self.last_tensors = cache(make)
 
     def put(self, index: Index, pixels: Any) -> None:
         self._result[0][index] = pixels

@@ -1,19 +1,22 @@
 """The steps that every frame goes through, wherever its pixels are kept."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import warn
+from .._images import levels
 from .._images.fill_values import without_huge_fill
-from .._images.levels import Levels, warn_of_saturation
+from .._images.levels import Levels
 from .._images.rounding import warn_of_rounding
+from .._images.tensor_fields import GivenTensors, write_tensors
 from .._methods.advice import PixelSample
 from .._methods.base import Method, Reports
-from .._numerics.domain import Domain
+from .._numerics.domain import Domain, Field, Part
 from .._numerics.workspace import Monitor
 from .job import Job
 from .series import Frame, Index
@@ -26,6 +29,10 @@ def _warn_of_fill_value(domain: Domain, span: Levels) -> None:
             f"many pixels are {value:g}, far from all the others, and will spoil their neighbours "
             "and any threshold that is a share of the range: if that is a fill value, mask it"
         )
+
+
+def _copy_scaled(given: Field, unit: float, on: Part, planes: NDArray) -> None:
+    np.divide(on.views(given), unit, out=on.work.grid.view(planes))
 
 
 class Runner:
@@ -43,17 +50,20 @@ class Runner:
     def __exit__(self, *failure: Any) -> None:
         """Give back what the run has held."""
 
-    def _load(self, pixels: Any, mask: Any, monitor: Monitor) -> tuple[Any, Levels]:
+    def _load(self, pixels: Any, mask: Any, monitor: Monitor) -> tuple[Domain, Levels]:
         """Return a domain with these pixels, and their range."""
         raise NotImplementedError
 
-    def _load_others(self, domain: Any, frame: Frame, to_grid: NDArray | None) -> None:
-        """Add the frame's difference, and its tensors, which the matrix turns to the grid."""
+    def _hold(self, arrays: Sequence[Any]) -> Field:
+        """Return a field from which each part of a domain can take its `views` of these arrays."""
+        return arrays
+
+    def _save(self, index: Index, domain: Any, write: Callable, *given: Any) -> None:
+        """Make the frame's result with `write(part, out, *given)`, on each part of the domain."""
         raise NotImplementedError
 
-    def _save(self, index: Index, method: Method, frame: Frame, domain: Any, span: Levels) -> None:
-        """Make what the method has left in the domain the result for this frame."""
-        raise NotImplementedError
+    def _keep_last_tensors(self, method: Method, domain: Any) -> None:
+        """Set `last_tensors`, if the caller wants them."""
 
     def put(self, index: Index, pixels: Any) -> None:
         """Make (channels, *frame_shape) the result for this frame."""
@@ -63,31 +73,45 @@ class Runner:
         """Return the results of all frames, as the user's kind of image."""
         raise NotImplementedError
 
-    def filter_frame(self, index: Index, monitor: Monitor) -> Reports:
-        job, method, series = self.job, self.job.method, self.job.series
-        frame = series.frame(index).on_grid(job.layout)
-        pixels = frame.pixels[: series.channels]
+    def _domain_of(self, frame: Frame, monitor: Monitor) -> tuple[Domain, Levels]:
+        """Return a domain with the frame's pixels and second inputs, and the pixels' range."""
+        layout, pixels = self.job.layout, frame.pixels[: self.job.series.channels]
         domain, span = self._load(pixels, frame.mask, monitor)
-        while (narrower := without_huge_fill(pixels, frame.mask, span)) is not None:
+        if (narrower := without_huge_fill(pixels, frame.mask, span)) is not None:
             domain.discard(domain.pixels())
-            domain, frame = None, dataclasses.replace(frame, mask=narrower)
-            domain, span = self._load(pixels, narrower, monitor)
+            del domain
+            return self._domain_of(dataclasses.replace(frame, mask=narrower), monitor)
+        if frame.tensors:
+            given = GivenTensors(self._hold([*frame.tensors.values()]), [*frame.tensors], layout)
+            domain.tensors = given.converted(
+                domain, layout.selection() @ self.job.series.tensor_frame
+            )
+            domain.discard(given.field)
+        if frame.difference is not None:
+            copy = partial(_copy_scaled, held := self._hold(frame.difference), span.unit)
+            domain.difference, _ = domain.fill(len(pixels), (0,) * domain.grid.ndim, copy)
+            domain.discard(held)
+        return domain, span
+
+    def filter_frame(self, index: Index, monitor: Monitor) -> Reports:
+        method, result, layout = self.job.method, self.job.result, self.job.layout
+        frame = self.job.series.frame(index).on_grid(layout)
+        domain, span = self._domain_of(frame, monitor)
         if not method.finds_padding:
             _warn_of_fill_value(domain, span)
         method.advise(domain)
-        to_grid = job.layout.selection() @ series.tensor_frame if frame.tensors else None
-        self._load_others(domain, frame, to_grid)
 
         method = method.settled(domain)
         reports = method.run_passes(domain)
 
-        if method.makes_image and not method.makes_tensors:
-            warn_of_saturation(span, pixels.dtype.newbyteorder("="), job.result.dtype)
-            warn_of_rounding(domain, span, job.result.dtype)
-        self._save(index, method, frame, domain, span)
+        if domain.tensors:
+            matrix = np.linalg.inv(result.direction).T @ layout.selection().T  # as for gradients
+            self._save(index, domain, partial(write_tensors, *domain.tensors, matrix))
+        elif method.makes_image:
+            levels.warn_of_saturation(span, frame.pixels.dtype.newbyteorder("="), result.dtype)
+            warn_of_rounding(domain, span, result.dtype)
+            self._save(index, domain, partial(levels.write, span, method.keeps_range), frame.pixels)
+            self._keep_last_tensors(method, domain)
+        else:
+            domain.discard(domain.pixels())
         return reports
-
-    @property
-    def _from_gradients(self) -> NDArray:
-        """The matrix that takes a gradient from the grid's axes to the physical frame."""
-        return np.linalg.inv(self.job.result.direction).T @ self.job.layout.selection().T

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .._cached import cached_property
 from .._errors import warn
+from .._numerics.domain import Part
 from .._numerics.grid import QUICK_TASK_PIXELS, Grid, Range, split
 from .._numerics.threads import Pool
 from .._numerics.workspace import Workspace
@@ -159,9 +160,10 @@ def retyped(array: Any, dtype: np.dtype) -> Any:
     return array.map_blocks(partial(retyped, dtype=dtype), dtype=dtype)
 
 
-def write(work: Workspace, levels: Levels, clip: bool, pixels: NDArray, out: NDArray) -> None:
-    """Write the result to `out`, rounded once. Pixels outside, and channels that `work` does not
-    have, come from the original `pixels`."""
+def write(levels: Levels, clip: bool, on: Part, out: NDArray, given: NDArray | None = None) -> None:
+    """Write the result to `out`, rounded once. Pixels outside, and channels that were not filtered,
+    come from the `given` ones, which are needed only if there are such."""
+    work, pixels = on.image(), out if given is None else given
     grid, channels = work.grid, len(work.u)
     u, inside = grid.view(work.u), None if work.inside is None else grid.view(work.inside)
     offset, unit, limits = levels.offset, levels.unit, _limits(out.dtype, grid.dtype)

@@ -38,7 +38,7 @@ class Method:
 
     reports: ClassVar[tuple[Report, ...]] = ()
     keeps_range: ClassVar[bool] = True  # if so, round-off is not allowed to leave it either
-    makes_tensors: ClassVar[bool] = False  # the output is `work.tensors` instead of `work.u`
+    makes_tensors: ClassVar[bool] = False  # the output is `domain.tensors` instead of the image
     makes_image: ClassVar[bool] = True  # if not, a run has only its reports
     keeps_metadata: ClassVar[bool] = True  # of ITK, SimpleITK and xarray images
     finds_padding: ClassVar[bool] = False  # and so needs no warning of a fill value

@@ -43,7 +43,8 @@ class Linear(Stepping):
             )
 
     def run_passes(self, domain: Domain) -> Reports:
-        field, unit = domain.given_tensors()
+        assert domain.tensors
+        (field, unit), domain.tensors = domain.tensors, None
         diffusion = Diffusion(domain, field)
         time, most = self.max_diffusion_time, self.max_number_of_time_steps
         asked = domain.grid, time, most, diffusion.largest_diagonal

@@ -44,7 +44,7 @@ class StructureTensor(InPasses):
         field, traces = structure_field(domain, self.noise_scale, self.feature_scale, rescale)
         unit = domain.gradient_unit * domain.gradient_unit
         if not traces.largest:
-            domain.output_tensors(field, unit)
+            domain.tensors = field, unit
             return {"PostRescaling": 1.0}
-        domain.output_tensors(field, 1 / traces.largest)
+        domain.tensors = field, 1 / traces.largest
         return {"PostRescaling": 1 / traces.largest / unit if unit else math.inf}

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from .._engine.crops import Crop, around
+from .._engine.crops import Crop, Previewer, around
 from .._engine.series import Series
 from .._errors import collecting_warnings
 from .._numerics.workspace import Monitor
@@ -29,5 +29,6 @@ def preview(job: Job, crop: Crop, measured: dict[str, Any], progress: Progress) 
     """Return the pixels of `crop.shown`. `measured` keeps what is known of this image and mask."""
     with collecting_warnings() as warnings:
         series, dtype = Series(job.wrapped(), job.mask), job.keywords.get("dtype")
-        outcome = crop.filter(job.method, series, measured, Monitor(progress), dtype=dtype)
+        previewer = Previewer(series, None, Monitor(progress), dtype, measured)
+        outcome = previewer.filter(job.method, crop)
     return Result.of(job.method, outcome, warnings)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .grid import Grid
 from .stencils import Stencils
-from .workspace import Monitor, Tensors, Workspace
+from .workspace import Monitor, Workspace
 
 Result = TypeVar("Result")
 Halo = tuple[int, ...]  # how many pixels away, along each axis, a task looks
@@ -27,6 +27,7 @@ Progress = Callable[[float], object]
 class Part:
     """What a task works on. Only `core` has to come out right; the rest is halo."""
 
+    work: Workspace  # whose pixels are there only once `image` has been called
     core: tuple[slice, ...]
     corner: tuple[int, ...]  # where the part begins in the image, halo included
 
@@ -35,6 +36,10 @@ class Part:
 
     def planes(self, field: Field) -> NDArray:
         raise NotImplementedError
+
+    def views(self, field: Field) -> Any:
+        """Return this part of an input that the engine holds, as arrays of the part's shape."""
+        return field
 
     def stencils(self, field: Field, rule: Rule | None) -> Stencils:
         """Built from `field`, which nothing else may read afterwards."""
@@ -56,6 +61,7 @@ class Domain:
     monitor: Monitor
     in_one_part: bool
     difference: Field = None  # half that between two shots, if the image is their mean
+    tensors: tuple[Field, float] | None = None  # an input or the result, and a factor for them
 
     @property
     def gradient_unit(self) -> float:
@@ -102,14 +108,6 @@ class Domain:
         """The image, once a pass has changed it."""
         raise NotImplementedError
 
-    def given_tensors(self) -> tuple[Field, float]:
-        """The second input of linear diffusion, and what its values are multiplied by."""
-        raise NotImplementedError
-
-    def output_tensors(self, field: Field, unit: float) -> None:
-        """Make `unit` times this field the result."""
-        raise NotImplementedError
-
     def regrid(self, grid: Grid) -> None:
         """Go on with other lengths."""
         raise NotImplementedError
@@ -132,25 +130,25 @@ class InMemory(Domain, Part):
     in_one_part = True
 
     def __init__(self, work: Workspace) -> None:
-        self._work, self.grid, self.channels = work, work.grid, len(work.u)
+        self.work, self.grid, self.channels = work, work.grid, len(work.u)
         self.count, self.unit, self.monitor = work.count, work.unit, work.monitor
         self.core, self.corner = tuple(slice(0, n) for n in self.grid.shape), (0,) * self.grid.ndim
-        self.extent, self.difference = work.extent, work.difference
+        self.extent = work.extent
         self._stencils: Stencils | None = None
         self._built = False
         self._report: Progress | None = None
 
     def image(self) -> Workspace:
-        return self._work
+        return self.work
 
     def planes(self, field: Field) -> NDArray:
         return field
 
     def stencils(self, field: Field, rule: Rule | None) -> Stencils:
         if self._stencils is None or self._stencils.tensors is not field:
-            self._stencils, self._built = Stencils(self._work, field), False
+            self._stencils, self._built = Stencils(self.work, field), False
         if not self._built:
-            self._stencils.build(rule(self._work, field) if rule else None)
+            self._stencils.build(rule(self.work, field) if rule else None)
             self._built = True
         return self._stencils
 
@@ -187,40 +185,31 @@ class InMemory(Domain, Part):
 
     def discard(self, field: Field) -> None:
         if self._stencils and self._stencils.tensors is field:
-            self._stencils = None
+            self.free_stencils()
 
-    def release(self) -> Workspace:
-        """Free the room of the stencils, and return the image."""
+    def free_stencils(self) -> None:
         self._stencils = None
-        return self._work
 
     def exclude(self, halo: Halo, task: Callable[[Part], NDArray]) -> None:
         if (pixels := task(self)).any():
-            self._work.exclude(pixels)
-            self.count = self._work.count
+            self.work.exclude(pixels)
+            self.count = self.work.count
 
     def of(self, field: Field) -> Domain:
-        return InMemory(dataclasses.replace(self._work, u=field))
+        return InMemory(dataclasses.replace(self.work, u=field))
 
     def pixels(self) -> Field:
-        return self._work.u
-
-    def given_tensors(self) -> tuple[Field, float]:
-        assert self._work.tensors
-        return self._work.tensors.planes, self._work.tensors.unit
-
-    def output_tensors(self, field: Field, unit: float) -> None:
-        self._work.tensors = Tensors(field, unit)
+        return self.work.u
 
     def regrid(self, grid: Grid) -> None:
-        self.grid = self._work.grid = grid
+        self.grid = self.work.grid = grid
 
     @contextmanager
     def looking_ahead(self, lead: float) -> Iterator[None]:
         if not lead:
             yield
             return
-        work = self._work
+        work = self.work
         self._stencils = work.snapshot = None  # their room holds the image meanwhile
         work.extrapolate(lead)
         image, work.spare = work.spare, work.grid.planes(self.channels, shift=1152)
@@ -230,8 +219,8 @@ class InMemory(Domain, Part):
         work.u, work.spare = image, work.u
 
     def snapshot(self) -> None:
-        if self._work.wants_snapshot:
-            self._work.snapshot = self._work.copy(self._work.u, self._work.snapshot)
+        if self.work.wants_snapshot:
+            self.work.snapshot = self.work.copy(self.work.u, self.work.snapshot)
 
     def progress(self, fraction: float) -> None:
-        self._work.report(fraction)
+        self.work.report(fraction)

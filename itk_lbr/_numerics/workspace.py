@@ -47,14 +47,6 @@ class Monitor:
         return self.iteration is not _ignore
 
 
-@dataclass(frozen=True)
-class Tensors:
-    """A tensor field along the grid's axes, worth `planes` times `unit`."""
-
-    planes: NDArray
-    unit: float = 1.0
-
-
 @dataclass
 class Workspace:
     """An image in working form.
@@ -71,8 +63,6 @@ class Workspace:
     extent: float
     pool: Pool
     monitor: Monitor = Monitor()
-    tensors: Tensors | None = None  # the second input of linear diffusion, or a tensor output
-    difference: NDArray | None = None  # half that between two shots, if `u` is their mean
     wants_snapshot: bool = False
     snapshot: NDArray | None = None  # `u` as it was at the last tensor update, if wanted
 

@@ -4,24 +4,36 @@ Each pass over the image is one small graph, computed at once, that reads and wr
 Neither the graph nor the memory grows with the number of passes, and any task can be run again.
 """
 
+import dataclasses
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import dask
 import dask.array as da
+import numpy as np
 
-from ..._images.levels import Levels
-from ..._methods.base import Method
+from ..._images.levels import Levels, has_more_digits
 from ..._numerics.workspace import Monitor
 from ..job import Job
 from ..runner import Runner
-from ..series import Frame, Index
-from . import intake, results
+from ..series import Index
+from . import intake
+from .block import State, visit
 from .domain import InBlocks
 from .scheduling import block_cuts, cluster_client
-from .store import Scratch
+from .store import Scratch, Store
 
 _kept_until_exit: list[Scratch] = []
+
+
+def _chunk(state: State, write: Callable, *given: Any, block_info: Any) -> Any:
+    """Return one chunk of a frame's result, from the scratch files."""
+    info, ndim = block_info[None], state.grid.ndim
+    out = np.empty(info["chunk-shape"], info["dtype"])
+    place = tuple(slice(*ends) for ends in info["array-location"][-ndim:])
+    visit(state, (0,) * ndim, lambda block: write(block, out, *given), place)
+    return out
 
 
 class BlockRunner(Runner):
@@ -46,7 +58,8 @@ class BlockRunner(Runner):
         """Require room for one frame's work, and for the results of those still to come."""
         job, size = self.job, self.job.grid.dtype.itemsize
         work = min((2 * job.series.channels + job.grid.tensor_size) * size, job.bytes_per_pixel)
-        later = (len(job.series.indices) - len(self._results) - 1) * job.series.channels * size
+        frames = (len(job.series.indices) - len(self._results) - 1) * job.method.makes_image
+        later = frames * job.series.channels * size
         intake.check_disk(self._scratch, job.grid.size * (work + later))
 
     def _load(self, pixels: Any, mask: Any, monitor: Monitor) -> tuple[InBlocks, Levels]:
@@ -57,27 +70,26 @@ class BlockRunner(Runner):
         cuts = partial(block_cuts, job.grid.shape, **sizes)
         return InBlocks(state, count, cuts, monitor), state.levels
 
-    def _load_others(self, domain: InBlocks, frame: Frame, to_grid: Any) -> None:
-        if frame.tensors:
-            given = self.job.layout, frame.tensors, to_grid
-            domain.tensors = intake.take_in_tensors(self._scratch, domain, *given)
-        if frame.difference is not None:
-            scaled = (frame.difference / domain.unit).astype(domain.grid.dtype)
-            domain.difference = intake.take_in_planes(self._scratch, scaled)
+    def _hold(self, arrays: Sequence[Any]) -> Store:
+        return intake.take_in_planes(self._scratch, arrays)
 
-    def _save(
-        self, index: Index, method: Method, frame: Frame, domain: InBlocks, span: Levels
-    ) -> None:
-        result, pixels, made = self.job.result, intake.whole_pixels(frame.pixels), None
-        if method.makes_tensors:
-            chunks = (result.size("C"),), *pixels.chunks[1:]
-            given = domain.tensors, self._from_gradients, chunks
-            made = results.tensors(domain.state, *given, result.dtype)
-        elif method.makes_image:
-            made = results.pixels(domain.state, pixels, method.keeps_range, result.array.dtype)
-        else:
-            domain.discard(domain.pixels())
-        self.put(index, None if made is None else self.job.layout.restore(made))
+    def _save(self, index: Index, domain: InBlocks, write: Callable, *given: Any) -> None:
+        """The result is a Dask array that reads the scratch files, in the input's chunks."""
+        job, state = self.job, dataclasses.replace(domain.state, threads=1)
+        chunks = intake.whole_pixels(job.layout.view(job.series.pixels[index])).chunks[1:]
+        if domain.tensors:
+            state.u.delete()
+        if not (state.inside or job.result.has_alpha or has_more_digits(job.series.pixels.dtype)):
+            given = ()  # no pixel passes through, so the input is not read again
+        made = da.map_blocks(
+            partial(_chunk, state, write),
+            *map(intake.whole_pixels, given),
+            chunks=((job.result.size("C"),), *chunks),
+            dtype=job.result.array.dtype,
+            meta=np.empty((0,) * (1 + len(chunks)), job.result.array.dtype),
+            name=f"itk-lbr-{state.u.name}",
+        )
+        self.put(index, job.layout.restore(made))
 
     def put(self, index: Index, pixels: Any) -> None:
         self._results[index] = pixels

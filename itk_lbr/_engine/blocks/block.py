@@ -71,6 +71,9 @@ class Block(Part):
     def planes(self, field: Field) -> NDArray:
         return self.load(field)
 
+    def views(self, field: Field) -> NDArray:
+        return self.work.grid.view(self.load(field))
+
     def stencils(self, field: Field, rule: Rule | None) -> Stencils:
         stencils = Stencils(self.work, self.load(field))
         stencils.build(rule(self.work, stencils.tensors) if rule else None)

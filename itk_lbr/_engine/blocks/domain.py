@@ -43,7 +43,6 @@ def _exclude(task: Callable[[Part], NDArray], store: Store, block: Block) -> int
 
 class InBlocks(Domain):
     in_one_part = False
-    tensors: tuple[Store, float]  # given, or to be handed back
 
     def __init__(
         self, state: State, count: int, cuts: Callable[[Halo], Cuts], monitor: Monitor
@@ -119,12 +118,6 @@ class InBlocks(Domain):
 
     def pixels(self) -> Field:
         return self.state.u
-
-    def given_tensors(self) -> tuple[Field, float]:
-        return self.tensors
-
-    def output_tensors(self, field: Field, unit: float) -> None:
-        self.tensors = field, unit
 
     @contextmanager
     def looking_ahead(self, lead: float) -> Iterator[None]:

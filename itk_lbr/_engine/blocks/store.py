@@ -89,7 +89,7 @@ class Store:
                 "folder that all the workers share"
             )
 
-    def write(self, block: Region, values: NDArray, pool: Pool) -> None:
+    def write(self, block: Region, values: NDArray, pool: Pool | None = None) -> None:
         self._check_visible()
 
         def write_plane(plane: int) -> None:
@@ -99,7 +99,7 @@ class Store:
                     file.write(np.ascontiguousarray(layer, self.dtype).data)
             partial.replace(self._file(plane, block))
 
-        pool.map(write_plane, range(self.planes), flush_denormals=False)
+        (pool or Pool(1)).map(write_plane, range(self.planes), flush_denormals=False)
 
     def read(self, region: Region, out: NDArray, pool: Pool) -> None:
         self._check_visible()
