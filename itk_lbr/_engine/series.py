@@ -1,6 +1,5 @@
 """An image with its mask, tensors and repeat, as frames. A single image is a series of one."""
 
-import dataclasses
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -58,7 +57,7 @@ def _check_place(other: Image, image: Image, what: str) -> None:
         return
     d = 3 if image.size("Z") > 1 else 2
     # Tools that draw masks often copy the numbers, and leave out their unit.
-    if not (own.matches(its, d) or dataclasses.replace(own, unit=None).matches(its, d)):
+    if not (own.matches(its, d) or own.replace(unit=None).matches(its, d)):
         raise ValueError(
             f"{what} and the image differ in origin, spacing or direction: resample {what} onto "
             "the image"

@@ -89,6 +89,9 @@ class Geometry:
     interval: float | None = None  # the seconds between frames
     for_print: bool = False  # the spacing is a picture's dots per inch, not the specimen's size
 
+    def replace(self, **changes: Any) -> "Geometry":
+        return dataclasses.replace(self, **changes)
+
     @classmethod
     def from_sizes(cls, sizes: Sequence[Size], interval: float | None = None) -> "Geometry":
         """From a pixel's size along x, y and maybe z, each in its own unit. x's is kept."""
@@ -112,7 +115,7 @@ class Geometry:
         direction = np.where(lengths > 0, affine[:3, :3] / np.where(lengths, lengths, 1), np.eye(3))
         lengths = np.where(np.isclose(lengths, steps, rtol=1e-5, atol=0), steps, lengths)
         sizes = cls.from_sizes([(length, unit) for length in lengths])
-        return dataclasses.replace(sizes, direction=direction, origin=affine[:3, 3].copy())
+        return sizes.replace(direction=direction, origin=affine[:3, 3].copy())
 
     @classmethod
     def from_itk(
@@ -165,7 +168,7 @@ class Geometry:
             return self
         factor = converted(1.0, self.unit, unit)
         spacing = tuple(h * factor for h in self.spacing)
-        return dataclasses.replace(self, spacing=spacing, origin=self.origin * factor, unit=unit)
+        return self.replace(spacing=spacing, origin=self.origin * factor, unit=unit)
 
     def matches(self, other: "Geometry", d: int) -> bool:
         """Say whether the first `d` axes lie alike, to the precision of float32 headers."""

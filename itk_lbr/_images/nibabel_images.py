@@ -11,6 +11,7 @@ from .geometry import RAS, Geometry, seconds
 from .history import History, Step, found_in, joined
 from .record import TENSOR, Adapter, Image, check_dtype
 
+UNITS: dict[str | None, str] = {"m": "meter", "mm": "mm", "um": "micron"}  # in nibabel's words
 COLOURS = {3: "rgb", 4: "rgba"}
 OTHER_TRIANGLE = [0, 1, 3, 2, 4, 5]  # NIfTI stores a tensor's lower one, and ITK the upper
 
@@ -78,7 +79,7 @@ def _geometry(source: Any, axes: str) -> Geometry:
         length, time = _LENGTHS.get(codes & 0o07, length), _TIMES.get(codes & 0o70, time)
     steps = [abs(zooms.get(letter, np.nan)) for letter in "XYZ"]
     geometry = Geometry.from_affine(RAS @ _affine(source), length, steps)
-    return dataclasses.replace(geometry, interval=seconds(zooms.get("T"), time))
+    return geometry.replace(interval=seconds(zooms.get("T"), time))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -93,7 +94,7 @@ class _NibabelAdapter(Adapter):
         values = values[..., OTHER_TRIANGLE] if d == 3 else values
         made = nibabel.Nifti1Image(values, _affine(self.source))
         made.header.set_intent(_SYMMETRIC_MATRIX, (d,))
-        made.header.set_xyzt_units({"um": "micron", "m": "meter"}.get(result.geometry.unit or ""))
+        made.header.set_xyzt_units(UNITS.get(result.geometry.unit))
         set_history(made.header, result.history)
         return made
 

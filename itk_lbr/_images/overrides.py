@@ -1,6 +1,5 @@
 """What the user says of an image's axes and spacing, and what is assumed where nobody says."""
 
-import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -40,12 +39,14 @@ def _following_axes(geometry: Geometry, old: str, new: str) -> Geometry:
     steps = [*geometry.spacing, geometry.interval or 1.0]
     spacing = [steps[3 if was.get(x) == 3 else k] for x, k in zip("XYZ", columns, strict=True)]
     interval = steps[was["T"]] if was.get("T") in (0, 1, 2) else geometry.interval
-    return dataclasses.replace(
-        geometry,
-        spacing=tuple(spacing),
-        direction=geometry.direction[:, columns],
-        interval=interval,
-    )
+    direction = geometry.direction[:, columns]
+    return geometry.replace(spacing=tuple(spacing), direction=direction, interval=interval)
+
+
+def geometry_as_stored(image: Image) -> Geometry:
+    """Return the geometry for a header whose axes are x, y, z and time, from the fastest on."""
+    letters = image.axes.removesuffix("S")[::-1][:4]
+    return _following_axes(image.geometry, letters, "XYZT"[: len(letters)])
 
 
 def with_letters(image: Image, letters: str) -> Image:
@@ -76,13 +77,10 @@ def _with_spacing(image: Image, spacing: Any) -> Image:
         )
     check_spacing(values := np.broadcast_to(steps, count).tolist())
     given, geometry = dict(zip(letters, values, strict=True)), image.geometry
-    geometry = dataclasses.replace(
-        geometry,
-        spacing=tuple(given.get(axis, h) for axis, h in zip("XYZ", geometry.spacing, strict=True)),
-        unit=None if geometry.for_print else geometry.unit,
-        for_print=False,
-    )
-    return image.replace("spacing", geometry=geometry)
+    sizes = tuple(given.get(axis, h) for axis, h in zip("XYZ", geometry.spacing, strict=True))
+    if geometry.for_print:
+        geometry = geometry.replace(unit=None, for_print=False)
+    return image.replace("spacing", geometry=geometry.replace(spacing=sizes))
 
 
 def _with_depth(image: Image, name: str) -> Image:
@@ -98,7 +96,7 @@ def _with_depth(image: Image, name: str) -> Image:
         )
         warn(Message(problem, Option("spacing", ("z", "y", "x"))))
     spacing = tuple(least if math.isnan(h) else h for h in geometry.spacing)
-    return image.replace(geometry=dataclasses.replace(geometry, spacing=spacing))
+    return image.replace(geometry=geometry.replace(spacing=spacing))
 
 
 def _has_x_first(letters: str) -> bool:

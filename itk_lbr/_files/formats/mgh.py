@@ -14,6 +14,7 @@ from ... import _memory
 from ..._images import Image, history
 from ..._images.geometry import RAS
 from ..._images.nibabel_images import as_in_a_file
+from ..._images.overrides import geometry_as_stored
 from .. import limits, pieces
 from ..names import extension
 
@@ -59,6 +60,7 @@ def write(image: Image, path: Path) -> None:
     header, geometry = image.header, image.geometry.to("mm")
     if isinstance(header, Header):
         array, fields, tags = image.array, header.fields.copy(), header.tags
+        geometry = geometry_as_stored(image)
         if "spacing" in image.overridden and fields["fov"]:
             fields["fov"] = max(fields["dims"][:3] * geometry.spacing)
         affine = RAS @ geometry.affine if "spacing" in image.overridden else fields.get_affine()

@@ -4,7 +4,6 @@ An image that came from MINC goes back into a copy of its file. Any other is wri
 """
 
 import contextlib
-import dataclasses
 import gzip
 import math
 import shutil
@@ -39,9 +38,7 @@ class Header:
 def _mirrored(image: Image) -> Image:
     """ITK takes MINC's coordinates, which are RAS, as they stand."""
     geometry, flip = image.geometry, RAS[:3, :3]
-    geometry = dataclasses.replace(
-        geometry, direction=flip @ geometry.direction, origin=flip @ geometry.origin
-    )
+    geometry = geometry.replace(direction=flip @ geometry.direction, origin=flip @ geometry.origin)
     return image.replace(geometry=geometry, header=None)
 
 
@@ -73,7 +70,7 @@ def _image(minc: Any, path: Path, is_netcdf: bool) -> Image:
     geometry = Geometry.from_affine((RAS @ minc.get_affine())[:, [2, 1, 0, 3]], unit)
     if time := dimensions.get("time"):
         interval = seconds(getattr(time, "step", None), _text(getattr(time, "units", "s")))
-        geometry = dataclasses.replace(geometry, interval=interval)
+        geometry = geometry.replace(interval=interval)
     array = np.array(minc.get_scaled_data())
     header = Header(path, is_netcdf, dtype, None if dtype.kind == "f" else minc._get_valid_range())
     return Image(array, "".join(letters.get(name, "U") for name in dimensions), geometry, header)

@@ -14,7 +14,8 @@ from ... import _memory
 from ..._errors import warn
 from ..._images import Image, nibabel_images
 from ..._images.geometry import RAS, Geometry
-from ..._images.nibabel_images import COLOURS, as_colours, as_in_itk
+from ..._images.nibabel_images import COLOURS, UNITS, as_colours, as_in_itk
+from ..._images.overrides import geometry_as_stored
 from ..._images.record import TENSOR
 from .. import limits, pieces
 from ..companions import half_of_pair, is_pair
@@ -22,7 +23,6 @@ from ..failures import installed, logged
 
 _AFNI_EXTENSION = 4
 _FINEST = 2**16  # parts of a level: more would only record round-off
-_UNITS = {"m": "meter", "mm": "mm", "um": "micron"}
 
 
 @dataclass(frozen=True)
@@ -129,13 +129,9 @@ def _new_image(image: Image, path: Path) -> Any:
         fields.set_intent("vector")
     fields.set_data_dtype(array.dtype)
     source = _class_of(fields, is_pair(path))(array.T, None, fields)
-    geometry = image.geometry.to(
-        "um" if image.geometry.unit in ("um", "nm", "angstrom", "pm") else "mm"
-    )
-    _place(source.header, geometry)
-    source.header.set_xyzt_units(
-        _UNITS.get(geometry.unit or ""), "sec" if geometry.interval else None
-    )
+    is_small = image.geometry.unit in ("um", "nm", "angstrom", "pm")
+    _place(source.header, geometry := image.geometry.to("um" if is_small else "mm"))
+    source.header.set_xyzt_units(UNITS.get(geometry.unit), "sec" if geometry.interval else None)
     source.header["pixdim"][4] = geometry.interval or 1
     return source
 
@@ -174,14 +170,14 @@ def _kept_image(image: Image, header: Header, path: Path) -> Any:
         is_whole = np.can_cast(array.dtype, np.int32)
         fields["glmin"], fields["glmax"] = (array.min(), array.max()) if is_whole else (0, 0)
     if "spacing" in image.overridden:
-        fields["pixdim"][1:4] = image.geometry.spacing  # which the qform is scaled by
+        geometry = geometry_as_stored(image)
+        fields["pixdim"][1:4] = geometry.spacing  # which the qform is scaled by
         if fields.get("sform_code"):
-            fields.set_sform(RAS @ image.geometry.affine, int(fields["sform_code"]))
+            fields.set_sform(RAS @ geometry.affine, int(fields["sform_code"]))
     if image.overridden and isinstance(fields, nibabel.Nifti1Header):  # it repeats type and grid
         fields.extensions[:] = [e for e in fields.extensions if e.get_code() != _AFNI_EXTENSION]
-    source = _class_of(fields, is_pair(path))(
-        array.T.reshape(fields.get_data_shape()), None, fields
-    )
+    values = array.T.reshape(fields.get_data_shape())
+    source = _class_of(fields, is_pair(path))(values, None, fields)
     if scale:
         source.header.set_slope_inter(*scale)
     return source

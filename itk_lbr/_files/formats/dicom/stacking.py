@@ -1,6 +1,5 @@
 """Frames in the order of space and time, and where they lie."""
 
-import dataclasses
 import itertools
 import re
 
@@ -121,4 +120,4 @@ def arranged(frames: list[Frame], name: str) -> tuple[Grid, Geometry]:
     corner = (
         positions[0] if positions else [*numbers(first.get("ImagePositionPatient")), 0, 0, 0][:3]
     )
-    return grid, dataclasses.replace(geometry, direction=direction, origin=np.array(corner, float))
+    return grid, geometry.replace(direction=direction, origin=np.array(corner, float))

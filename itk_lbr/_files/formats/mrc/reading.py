@@ -75,7 +75,7 @@ def _geometry(fields: Any) -> Geometry:
         [fields.nx - 1, fields.ny - 1, fields.nz - 1],
     )
     origin = origin + direction @ (np.nan_to_num(geometry.spacing, nan=1) * last * is_reversed)
-    return dataclasses.replace(geometry, direction=direction * axis_signs(fields), origin=origin)
+    return geometry.replace(direction=direction * axis_signs(fields), origin=origin)
 
 
 def read(path: Path, series: str | None) -> Image:

@@ -1,6 +1,5 @@
 """A NRRD file's pixels, what its axes are, and where they lie."""
 
-import dataclasses
 import io
 import math
 from pathlib import Path
@@ -90,7 +89,7 @@ def _geometry(fields: dict[str, Any], letters: str) -> Geometry:
         affine[:3, 2] = np.cross(
             *affine[:3, :2].T / np.linalg.norm(affine[:3, :2], axis=0)[:, None]
         )
-    return dataclasses.replace(Geometry.from_affine(affine, unit), interval=interval)
+    return Geometry.from_affine(affine, unit).replace(interval=interval)
 
 
 def read(path: Path, series: str | None) -> Image:

@@ -1,6 +1,5 @@
 """PNG, JPEG and BMP, through Pillow. A picture is held as it is shown, whatever its EXIF says."""
 
-import dataclasses
 import io
 import math
 from dataclasses import dataclass
@@ -52,7 +51,7 @@ def _as_stored(pixels: NDArray, orientation: int) -> NDArray:
 
 def _turned(geometry: Geometry, orientation: int) -> Geometry:
     x, y, z = geometry.spacing
-    return dataclasses.replace(geometry, spacing=(y, x, z)) if orientation > 4 else geometry
+    return geometry.replace(spacing=(y, x, z)) if orientation > 4 else geometry
 
 
 def _pixels(picture: Any, data: bytes) -> NDArray:

@@ -63,9 +63,7 @@ def read(folder: Path, series: str | None) -> Image:
         folder, shape + like.shape, like.dtype, like.ndim, partial(_read_slices, files, like)
     )
     header = Header([file.name for file in files], len(shape), files)
-    return dataclasses.replace(
-        first, array=array, axes=axes + first.axes, header=header, files=tuple(pictures)
-    )
+    return first.replace(array=array, axes=axes + first.axes, header=header, files=tuple(pictures))
 
 
 def _new_names(image: Image, roles: str, ending: str) -> list[str]:
@@ -93,7 +91,7 @@ def named(image: Image, ending: str | None) -> Image:
 def _one(image: Image, pixels: NDArray, k: int) -> Image:
     header = image.header
     own = _slice(header.sources[k]).header if header.sources else None
-    geometry = dataclasses.replace(image.geometry, direction=np.eye(3), origin=np.zeros(3))
+    geometry = image.geometry.replace(direction=np.eye(3), origin=np.zeros(3))
     return image.replace(
         array=pixels,
         axes=image.axes[header.lead :],

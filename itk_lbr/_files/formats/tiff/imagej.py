@@ -1,6 +1,5 @@
 """ImageJ's description of a hyperstack and its calibration."""
 
-import dataclasses
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -57,7 +56,7 @@ def geometry_of(fields: dict[str, Any], pixel: tuple[float, float]) -> Geometry:
     sizes.append((step, fields.get("zunit", unit)))  # type: ignore[arg-type]
     geometry = Geometry.from_sizes(sizes, seconds(fields.get("finterval"), fields.get("tunit")))
     corner = [-float(fields.get(f"{axis}origin", 0)) for axis in "xyz"]  # in pixels
-    return dataclasses.replace(geometry, origin=np.nan_to_num(geometry.spacing) * corner + 0.0)
+    return geometry.replace(origin=np.nan_to_num(geometry.spacing) * corner + 0.0)
 
 
 def holds(dtype: np.dtype, axes: str, samples: int) -> bool:

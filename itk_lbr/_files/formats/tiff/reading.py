@@ -148,7 +148,7 @@ def _geometry_by_tags(page: Any) -> Geometry:
     scale = millimetres * (1000 if unit == "um" else 1)
     geometry = Geometry.from_sizes([(float(f"{size * scale:.7g}"), unit) for size in pixel])
     for_print = page.resolutionunit == RESUNIT.INCH and round(1 / pixel[0], 1) in _PRINT_RESOLUTIONS
-    return dataclasses.replace(geometry, for_print=for_print)
+    return geometry.replace(for_print=for_print)
 
 
 def _geometry(file: Any, page: Any, flavour: str | None, description: Any) -> Geometry:
@@ -163,7 +163,7 @@ def _geometry(file: Any, page: Any, flavour: str | None, description: Any) -> Ge
         return _geometry_by_tags(page)
     if not length_unit(fields.get("unit")) and (tagged := _geometry_by_tags(page)).unit:
         if "spacing" not in fields:
-            return dataclasses.replace(tagged, interval=imagej.geometry_of(fields, (1, 1)).interval)
+            return tagged.replace(interval=imagej.geometry_of(fields, (1, 1)).interval)
         fields = {"unit": tifffile.RESUNIT(page.resolutionunit).name} | fields
     return imagej.geometry_of(fields, _pixel_size(page))
 

@@ -1,7 +1,6 @@
 """OME-Zarr's attributes (NGFF). They are edited in place, so that all else in them is kept."""
 
 import copy
-import dataclasses
 from collections.abc import Iterator
 from typing import Any
 
@@ -71,7 +70,7 @@ def geometry_of(attributes: Attributes) -> Geometry:
     geometry = Geometry.from_sizes([(scale[k], units[k]) for k in spatial], interval)
     origin = [converted(shift[k], units[k], geometry.unit) for k in spatial]
     direction = np.diag([*(-1.0 if scale[k] < 0 else 1.0 for k in spatial), 1.0][:3])
-    return dataclasses.replace(geometry, origin=np.array([*origin, 0.0][:3]), direction=direction)
+    return geometry.replace(origin=np.array([*origin, 0.0][:3]), direction=direction)
 
 
 def _state_steps(attributes: Attributes, shapes: list[tuple[int, ...]]) -> None:
