@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pydicom.uid import PYDICOM_IMPLEMENTATION_UID, SecondaryCaptureImageStorage, generate_uid
 
-from ...._images import dicom_identity
+from ...._images.dicom_identity import UNTRUE, derived_type, description
 from ...._images.history import History
 from .frames import all_groups, class_name, item
 
@@ -17,11 +17,10 @@ _VALID_UID = re.compile(r"(?=.{,64}$)[012](\.(0|[1-9]\d*))+")
 _MAY_BE_SECONDARY = re.compile(
     "CT|MR|RT|Computed|Digital|Ultrasound|X-Ray (Angio|Radio)|VL (?!Whole)|.*Secondary Capture"
 )
+# Beyond those that the toolkits' metadata may have too
 _UNTRUE = """
-    SmallestImagePixelValue LargestImagePixelValue SmallestPixelValueInSeries
-    LargestPixelValueInSeries SmallestImagePixelValueInPlane LargestImagePixelValueInPlane
     HistogramSequence IconImageSequence DVHSequence DigitalSignaturesSequence MACParametersSequence
-    DataSetTrailingPadding InstanceCreatorUID InstanceCoercionDateTime PyramidUID
+    DataSetTrailingPadding PyramidUID
 """
 # Validators allow these in an enhanced image only while it is ORIGINAL.
 _OF_AN_ORIGINAL = """
@@ -81,17 +80,16 @@ def _refer_to_source(data: Any, frame_numbers: list[int]) -> None:
 
 def _set_types(data: Any) -> None:
     values, name = np.ravel(data.get("ImageType") or []).tolist(), class_name(data)
-    if _MAY_BE_SECONDARY.match(name) and not (values and all_groups(data)):
-        values[:2] = "DERIVED", "SECONDARY"
-    elif name.startswith("Ophthalmic Photography") and not any(values[2:3]):
+    may_be_secondary = bool(_MAY_BE_SECONDARY.match(name)) and not (values and all_groups(data))
+    if name.startswith("Ophthalmic Photography") and not any(values[2:3]):
         values[:3] = "DERIVED", "PRIMARY", "FILTERED"  # it must say how it was derived
-    if values:
-        data.ImageType = ["DERIVED", *values[1:]]
+    if values or may_be_secondary:
+        data.ImageType = derived_type(values, may_be_secondary)
     for groups in all_groups(data):
         for element in groups:
             for entry in element.value if element.VR == "SQ" else []:
                 if entry.get("FrameType"):
-                    entry.FrameType = ["DERIVED", *np.ravel(entry.FrameType).tolist()[1:]]
+                    entry.FrameType = derived_type(np.ravel(entry.FrameType).tolist(), False)
 
 
 def mark(
@@ -113,7 +111,9 @@ def mark(
     data.StudyInstanceUID = data.get("StudyInstanceUID") or generate_uid(entropy_srcs=[series])
     data.SeriesNumber = (int(data.get("SeriesNumber") or 0) + _SERIES_NUMBER_OFFSET) % 2**31
     data.SeriesDescription = f"{str(data.get('SeriesDescription') or '')[:55]} filtered".strip()
-    data.DerivationDescription = dicom_identity.description(history)
+    data.DerivationDescription = description(history)
+    for tag in UNTRUE:
+        data.pop(int(tag.replace("|", ""), 16), None)
     data.InstanceCreationDate, data.InstanceCreationTime = f"{now:%Y%m%d}", f"{now:%H%M%S}"
     data.preamble = bytes(128)  # it may have been a TIFF header
     meta.ImplementationClassUID = PYDICOM_IMPLEMENTATION_UID
