@@ -1,5 +1,6 @@
 """Threads and forks leave the process as they found it."""
 
+import logging
 import os
 import warnings
 from concurrent.futures import ThreadPoolExecutor
@@ -9,7 +10,7 @@ from files import grey, in_a_folder_of_its_own, same  # noqa: F401
 from support import run_python
 
 import itk_lbr
-from itk_lbr._files.failures import ignoring_warnings_of
+from itk_lbr._files.failures import ignoring_warnings_of, logged
 
 
 @pytest.mark.parametrize("name", ["{}.mha", "{}.mrc", "{}.dcm", "slices{}"])
@@ -68,3 +69,13 @@ def test_a_fork_waits_for_a_thread_that_is_loading_kernels():
         assert child.exitcode == 0
         """
     )
+
+
+def test_a_librarys_complaint_goes_to_the_thread_whose_file_it_is_about():
+    """tifffile only logs damage, so a complaint that went astray would be a silent misread."""
+    inner = logged("a library")
+    with logged("a library") as own, ThreadPoolExecutor(1) as other_thread:
+        others = other_thread.submit(inner.__enter__).result()
+        logging.getLogger("a library").warning("damaged")
+        other_thread.submit(inner.__exit__, None, None, None).result()
+    assert (own, others) == (["damaged"], [])

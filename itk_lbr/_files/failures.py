@@ -7,6 +7,7 @@ import os
 import re
 import sys
 import tempfile
+import threading
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -14,7 +15,8 @@ from typing import Any
 from .._errors import Message
 from .._locks import lock_that_forks_wait_for
 
-_REDIRECTING = lock_that_forks_wait_for()
+_REDIRECTING, _LOGGING = lock_that_forks_wait_for(), lock_that_forks_wait_for()
+_LISTENING: list[int] = []  # the threads that are collecting a log
 
 
 class FileError(OSError):
@@ -51,16 +53,24 @@ def require(extra: str, *modules: str) -> None:
 def logged(name: str) -> Iterator[list[str]]:
     """Collect a library's log, instead of letting it be printed."""
     lines: list[str] = []
+    _LISTENING.append(own := threading.get_ident())
 
     def keep(record: logging.LogRecord) -> bool:
+        if record.thread != own and record.thread in _LISTENING:  # it is about another's file
+            return True
         lines.append(record.getMessage())
         return False
 
-    logging.getLogger(name).filters.insert(0, keep)  # before that of any block around this one
+    # The list is replaced and never changed, since another thread may be going through it.
+    logger = logging.getLogger(name)
+    with _LOGGING:
+        logger.filters = [keep, *logger.filters]  # before that of any block around this one
     try:
         yield lines
     finally:
-        logging.getLogger(name).removeFilter(keep)
+        with _LOGGING:
+            logger.filters = [other for other in logger.filters if other is not keep]
+        _LISTENING.remove(own)
 
 
 @contextlib.contextmanager
