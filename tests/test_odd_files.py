@@ -147,3 +147,10 @@ def test_the_command_takes_a_noise_level_for_each_channel(capfd):
     assert "2 values" in failure(capfd, "denoise", "in.npy", "out.npy", *flags[:-1])
     assert main(["denoise", "in.npy", *flags[:-2], "2024"]) == 0  # the output's name is a number
     assert Path("2024").is_dir()
+
+
+@pytest.mark.parametrize("names", ["out.hdr out.img", "out.nhdr out.mhd"])
+def test_two_outputs_that_share_a_file_are_refused_before_any_work(names, capfd):
+    np.save("in.npy", grey((12, 14)))
+    output, removed = names.split()
+    assert "share a file" in failure(capfd, "in.npy", output, "--removed", removed)

@@ -34,19 +34,6 @@ def _is_batch(options: Namespace) -> bool:
     return bool(others) or (into_folder and not is_series)
 
 
-def _single(options: Namespace) -> None:
-    (path,) = options.inputs
-    if options.removed:
-        one, other = Path(options.removed).resolve(), options.output.resolve()
-        if one.is_relative_to(other) or other.is_relative_to(one):
-            raise ValueError(
-                f"--removed needs another name than the output's, {options.output}, and neither "
-                "may lie inside the other"
-            )
-    output = Output.named(options.output_name, _guard(options, [path]), options.format)
-    filtering.filter_one(options, path, output)
-
-
 def run(options: Namespace) -> int:
     """Return the exit status."""
     with (
@@ -58,5 +45,7 @@ def run(options: Namespace) -> int:
             batch.check(options)
             return batch.run(options, _guard(options, options.inputs))
         else:
-            _single(options)
+            guard = _guard(options, options.inputs)
+            output = Output.named(options.output_name, guard, options.format)
+            filtering.filter_one(options, options.inputs[0], output)
     return 0

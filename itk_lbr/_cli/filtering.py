@@ -19,6 +19,7 @@ from .blocks import dask_set_up
 from .terminal import progress_bar, say
 
 _FILTERING = 0.99  # of the progress bar, which is full only once the output is written
+_ACROSS_FRAMES = "; each frame by itself: --across-frames would use what they have in common"
 
 
 def _read_shot(options: Namespace, path: Path, guard: Guard, in_pieces: bool) -> Image:
@@ -51,6 +52,15 @@ def _removed(shots: list[Image], result: Image) -> Image:
     return result.replace("type", array=difference, history=history)
 
 
+def _refuse_overlap(output: list[Path], removed: list[Path]) -> None:
+    one, other = ({file.resolve() for file in files} for files in (output, removed))
+    if one & {*other, *removed[0].resolve().parents} or other & {*output[0].resolve().parents}:
+        raise ValueError(
+            f"--removed needs another name than the output's, {output[0]}: neither may lie inside "
+            "the other, or share a file with it"
+        )
+
+
 def in_blocks(options: Namespace, path: Path) -> bool:
     return bool(_files.is_zarr(path) or options.memory_limit or options.scheduler)
 
@@ -74,10 +84,11 @@ class Conversion:
         image, mask = read(options, path, output.guard, in_pieces)
         if options.repeat:
             repeat = _read_shot(options, options.repeat, output.guard, in_pieces)
-        output.check(image.blank(options.output_type))
+        files = output.check(image.blank(options.output_type))
         removed = Output.named(options.removed, output.guard, None) if options.removed else None
         if removed:
-            removed.check(image.blank(working_dtype(image.dtype)))
+            _refuse_overlap(files, [removed.path])
+            _refuse_overlap(files, removed.check(image.blank(working_dtype(image.dtype))))
         return cls(options, path, image, mask, repeat, output, removed)
 
     def filter(self, threads: int | None, monitor: Monitor) -> Outcome:
@@ -105,14 +116,9 @@ class Conversion:
     def summarise(self, outcome: Outcome) -> None:
         method = self.options.settings
         if (summary := outcome.summary(method)) and not self.options.quiet:
-            if (
-                len(outcome.frame_reports) > 1
-                and "across_frames" in vars(method)
-                and not method.joins_frames
-            ):
-                summary += (
-                    "; each frame by itself: --across-frames would use what they have in common"
-                )
+            could_join = "across_frames" in vars(method) and not method.joins_frames
+            if could_join and len(outcome.frame_reports) > 1:
+                summary += _ACROSS_FRAMES
             say(f"{self.path}: {summary}")
 
     def finish(self, threads: int | None) -> None:

@@ -106,14 +106,15 @@ class Output:
                 f"{self.path} is a folder, and not {kind} to replace: it holds {others[0]}"
             )
 
-    def check(self, image: Image) -> None:
-        """Refuse now what `write` would refuse, so that a long run is not wasted."""
+    def check(self, image: Image) -> list[Path]:
+        """Refuse now what `write` would refuse, so that no run is wasted. Return its files."""
         self.guard.check_place(self.path)
         self.guard.check([self.path])
         with plain_errors(f"write {self.path}"):
             writer, image = self._writer(image)
             files = writer.module.outputs(image, self.path)
         self._check_room(files)
+        return [self.path, *files]
 
     def write(self, image: Image) -> list[Path]:
         """Return the files or the folder that were written."""
