@@ -22,6 +22,7 @@ from itk_lbr._parameters import parameters_of
 
 CT = get_testdata_file("CT_small.dcm")
 VOLUME = grey((4, 12, 14), "u1")
+EXTENSIONS = "nii nii.gz hdr nrrd nhdr mrc tif ome.tif dcm h5 zarr mha mgz png jpg"
 
 
 def lines_of_two_filters(name):
@@ -30,11 +31,7 @@ def lines_of_two_filters(name):
     return read("once-" + name).history, read("twice-" + name).history
 
 
-@pytest.mark.parametrize(
-    "name",
-    "a.nii a.nii.gz a.hdr a.nrrd a.nhdr a.mrc a.tif a.ome.tif a.dcm a.h5 a.zarr a.mha a.mgz a.png "
-    "a.jpg slices".split(),
-)
+@pytest.mark.parametrize("name", [*(f"a.{ending}" for ending in EXTENSIONS.split()), "slices"])
 def test_each_filter_adds_a_line_with_every_setting(name):
     if name.endswith("zarr"):
         pytest.importorskip("zarr")
