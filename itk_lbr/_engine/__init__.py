@@ -1,8 +1,7 @@
 """Running a method on an image: the one path of functions, filters, the command and napari."""
 
-import dataclasses
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -47,10 +46,7 @@ def _filter_window(runner: Runner, window: list[Index], monitor: Monitor) -> lis
     def run_on_pixels(
         method: Method, pixels: Any, mask: Any, progress: Progress, dtype: Any
     ) -> tuple[Any, Reports]:
-        image, own = (
-            wrap(pixels, job.result.spacing, 0),
-            dataclasses.replace(monitor, progress=progress),
-        )
+        image, own = wrap(pixels, job.result.spacing, 0), replace(monitor, progress=progress)
         dtype = job.result.dtype if dtype is None else dtype
         outcome = run(method, image, mask=mask, dtype=dtype, threads=job.threads, monitor=own)
         return outcome.output, outcome.reports

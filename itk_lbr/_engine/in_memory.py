@@ -43,9 +43,8 @@ def _last_tensors(
     with Pool(threads) as pool:
         domain = InMemory(dataclasses.replace(work, pool=pool))
         planes = method.diffusion_tensors(domain.work)
-        out, finish = _blank(
-            result, Step("last_tensors", method, work.grid.ndim, {}, {"image": None})
-        )
+        step = Step("last_tensors", method, work.grid.ndim, inputs={"image": None})
+        out, finish = _blank(result, step)
         matrix = result.direction @ layout.selection().T
         tensor_fields.write_tensors(planes, 1.0, matrix, domain, layout.view(out))
         return finish()
@@ -56,8 +55,7 @@ class MemoryRunner(Runner):
         """Unless they must go `in_turn`, small frames are filtered at once, each on a pool."""
         super().__init__(job)
         series, image = job.series, job.series.image
-        others = series.mask, series.repeat, *(series.tensors or {}).values()
-        if "dask" in map(library_of, others):
+        if any(library_of(array) == "dask" for part in series.inputs.values() for array in part):
             raise TypeError("a Dask array is taken only along with a Dask image; compute it first")
         self._keeps_last = keep_last_tensors and not image.series_shape
         _memory.require(self._bytes_needed(), image.series_shape + image.frame_shape)

@@ -97,7 +97,7 @@ class Job:
     @property
     def bytes_per_pixel(self) -> int:
         """The peak memory of the work on one window, for each pixel of a frame."""
-        channels, frames = self.series.channels, max(map(len, self.windows))
+        channels, frames = self.series.channels, len(self.windows[-1])  # none is longer
         if frames == 1:
             return self.method.bytes_per_pixel(self.grid, channels) + 1
         # A window's frames are the channels of a run. Their copy, masks and results lie beside it.

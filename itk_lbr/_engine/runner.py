@@ -83,9 +83,8 @@ class Runner:
             return self._domain_of(dataclasses.replace(frame, mask=narrower), monitor)
         if frame.tensors:
             given = GivenTensors(self._hold([*frame.tensors.values()]), [*frame.tensors], layout)
-            domain.tensors = given.converted(
-                domain, layout.selection() @ self.job.series.tensor_frame
-            )
+            to_grid = layout.selection() @ self.job.series.tensor_frame
+            domain.tensors = given.converted(domain, to_grid)
             domain.discard(given.field)
         if frame.difference is not None:
             copy = partial(_copy_scaled, held := self._hold(frame.difference), span.unit)

@@ -166,9 +166,8 @@ def _mean_frame(first: Any, second: Any, mask: Any, channels: int) -> Frame:
     mean, difference = one + other, np.where(both, one, 0) - np.where(both, other, 0)
     if library_of(first) == "dask":
         mean = mean.rechunk(first.chunks)
-    return Frame(
-        mean, both if mask is None else np.where(both, mask, 0), None, difference[:channels]
-    )
+    mask = both if mask is None else np.where(both, mask, 0)
+    return Frame(mean, mask, difference=difference[:channels])
 
 
 def _with_time_as_tensors_say(image: Image, given: Any) -> Image:
@@ -193,15 +192,17 @@ class Series:
     ) -> None:
         if np.ma.isMaskedArray(repeat):
             repeat = np.ma.filled(repeat.astype(working_dtype(repeat.dtype)), np.nan)
-        if tensors is not None:
-            tensors = _companion(image, tensors, "the tensors")
-            image = _with_time_as_tensors_say(image, tensors)
-            self.tensors, self.tensor_frame = _tensors(tensors, image)
-        mask = None if mask is None else _companion(image, mask, "the mask")
-        repeat = None if repeat is None else _companion(image, repeat, "the repeat")
-        self.mask = None if mask is None else _mask(mask, image)
-        self.repeat = None if repeat is None else _repeat(repeat, image)
-        files = (file for given in (mask, tensors, repeat) for file in getattr(given, "files", ()))
+        named = {"mask": mask, "tensors": tensors, "repeat": repeat}
+        given = {k: _companion(image, v, f"the {k}") for k, v in named.items() if v is not None}
+        if "tensors" in given:
+            image = _with_time_as_tensors_say(image, given["tensors"])
+            self.tensors, self.tensor_frame = _tensors(given["tensors"], image)
+        self.mask = _mask(given["mask"], image) if "mask" in given else None
+        self.repeat = _repeat(given["repeat"], image) if "repeat" in given else None
+        entries = list((self.tensors or {}).values())
+        arrays = {"mask": [self.mask], "tensors": entries, "repeat": [self.repeat]}
+        self.inputs = {name: arrays[name] for name in given}  # the arrays of each second input
+        files = (file for other in given.values() for file in getattr(other, "files", ()))
         self.image = image.replace(files=(*image.files, *files))
         self.pixels = image.as_frames(image.array)
         self._hidden = None if image.hidden is None else image.as_frames(image.hidden)
@@ -211,13 +212,6 @@ class Series:
             raise ValueError(
                 "has_alpha needs at least two channels; for an array, give channel_axis"
             )
-
-    @property
-    def inputs(self) -> dict[str, list[Any] | None]:
-        """The arrays of each second input that was given."""
-        given = {"mask": [self.mask], "repeat": [self.repeat]}
-        given["tensors"] = list((self.tensors or {}).values()) or [None]
-        return {name: arrays for name, arrays in given.items() if arrays[0] is not None}
 
     def frame(self, index: Index) -> Frame:
         mask = None if self.mask is None else self.mask[index]
