@@ -153,10 +153,9 @@ def test_a_folder_named_info_never_replaces_the_file_that_is_asked_about():
 
 def test_results_that_differ_never_share_a_series_and_slices_filtered_alike_do():
     scan = sitk.ReadImage(CT)[:24, :24]
-    for key in "0020|000e", "0008|0018":
-        scan[key] = "1.2.3"
     pixels, wider = sitk.GetArrayFromImage(scan), sitk.Image(scan)
     wider.SetSpacing((1, 2, 3))
+    scan["0020|000e"] = wider["0020|000e"] = "1.2.3"
     eye = np.broadcast_to(np.eye(3) / 10, (*pixels.shape, 3, 3))
 
     def rule(level):

@@ -170,15 +170,12 @@ def _mean_frame(first: Any, second: Any, mask: Any, channels: int) -> Frame:
     return Frame(mean, mask, difference=difference[:channels])
 
 
-def _with_time_as_tensors_say(image: Image, given: Any) -> Image:
-    """Tensors with an entry for every axis say that all of them are space."""
+def _has_every_axis(tensors: Any, image: Image) -> bool:
+    """Say whether tensors have entries for the axes of frames too, which are then space."""
     d = len(image.playing("TZYX"))
-    if isinstance(given, Image):
-        has_every_axis = given.size("C") == d * (d + 1) // 2
-    else:
-        has_every_axis = given.shape[-2:] == (d, d)
-    is_volume = has_every_axis and image.series_shape
-    return image.adapter.time_as_space(image, for_drop_in=False) if is_volume else image
+    if isinstance(tensors, Image):
+        return tensors.size("C") == d * (d + 1) // 2
+    return tensors.shape[-2:] == (d, d)
 
 
 class Series:
@@ -194,9 +191,12 @@ class Series:
             repeat = np.ma.filled(repeat.astype(working_dtype(repeat.dtype)), np.nan)
         named = {"mask": mask, "tensors": tensors, "repeat": repeat}
         given = {k: _companion(image, v, f"the {k}") for k, v in named.items() if v is not None}
-        if "tensors" in given:
-            image = _with_time_as_tensors_say(image, given["tensors"])
-            self.tensors, self.tensor_frame = _tensors(given["tensors"], image)
+        if (tensors := given.get("tensors")) is not None:
+            if image.series_shape and _has_every_axis(tensors, image):
+                image = image.adapter.time_as_space(image, for_drop_in=False)
+                if isinstance(tensors, Image):
+                    tensors = tensors.adapter.time_as_space(tensors, for_drop_in=False)
+            self.tensors, self.tensor_frame = _tensors(tensors, image)
         self.mask = _mask(given["mask"], image) if "mask" in given else None
         self.repeat = _repeat(given["repeat"], image) if "repeat" in given else None
         entries = list((self.tensors or {}).values())
