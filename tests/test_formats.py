@@ -44,8 +44,9 @@ def test_mrc_keeps_its_header(name, dtype, capfd):
         same(result.data, smoothed(array, spacing=(4, 2, 1)))
         assert result.data.dtype == dtype
         assert result.extended_header.tobytes() == given.extended_header.tobytes()
-        for field in "nxstart", "nzstart", "mapc", "maps", "cella", "cellb", "ispg", "nlabl":
+        for field in "nxstart", "nzstart", "mapc", "maps", "cella", "cellb", "ispg":
             assert result.header[field] == given.header[field]
+        assert result.get_labels()[0] == given.get_labels()[0]
     copy(name, "out.nrrd")
     header = nrrd.read_header("out.nrrd")
     same(header["space directions"] * 1e7, [[0, 0, 1], [2, 0, 0], [0, 4, 0]], 1e-6)
@@ -164,7 +165,7 @@ def test_mgz():
     result = nibabel.load("out.mgz")
     same(result.dataobj, smoothed(STACK, spacing=(2, 1, 0.5)).T)
     assert result.header["te"] == 3.5
-    assert gzip.decompress(Path("out.mgz").read_bytes()).endswith(b"history")
+    assert b"history\0\0\0\3" in gzip.decompress(Path("out.mgz").read_bytes())  # then our own tag
     copy("out.mgz", "out.nii")
     copy("out.nii", "back.mgh")
     same(nibabel.load("back.mgh").affine, OBLIQUE, 1e-5)

@@ -49,7 +49,11 @@ def test_a_new_spacing_leaves_each_transform_in_its_own_space():
     header = nibabel.load("out.nii").header
     same(header.get_qform(), scanner * [0.5, 1, 3, 1], 1e-6)
     same(header.get_sform(), template * [0.5, 1, 3, 1], 1e-6)
-    assert (header["qform_code"], header["sform_code"], header.extensions) == (1, 4, [])
+    assert (header["qform_code"], header["sform_code"], header.extensions.count("afni")) == (
+        1,
+        4,
+        0,
+    )
 
 
 def test_nifti_without_a_transform_lies_where_itk_puts_it():

@@ -24,7 +24,7 @@ def described(path):
             "file": (file.byteorder, file.is_bigtiff, page.resolution, page.resolutionunit),
             "levels": [level.shape for level in series.levels],
             "colormap": page.colormap,
-            "imagej": file.imagej_metadata,
+            "imagej": (file.imagej_metadata or {}) | {"itk_lbr_history": None},
         }
 
 

@@ -108,7 +108,7 @@ def test_ome_zarr_keeps_its_units_codecs_and_settings(version):
     smooth("in.zarr", "out.zarr")
     given, result = zarr.open_group("in.zarr"), zarr.open_group("out.zarr")
     same(result["s0"][...], smoothed(array, channel_axis=0, spacing=(2, 1, 1)), 1e-4)
-    assert result.attrs.asdict() == given.attrs.asdict()
+    assert dict(result.attrs) == dict(given.attrs, itk_lbr_history=result.attrs["itk_lbr_history"])
     assert result["s0"].metadata.to_dict() == given["s0"].metadata.to_dict()
     same(result["labels/cells"][...], array > 0)
     for flags, z in ((), 1), (("--spacing", 4000, 500, 500, "--output-type", "int8"), 4):
