@@ -31,7 +31,7 @@ def found_in(*texts: object) -> History:
 
 
 def without_history(text: str) -> str:
-    return re.sub(rf"\s*{_LINE.pattern};?", "", text, flags=re.ASCII)
+    return re.sub(rf"\s?{_LINE.pattern};?", "", text, flags=re.ASCII)
 
 
 def joined(history: History) -> str:

@@ -82,7 +82,7 @@ def _kept_fields(image: Image, header: Header) -> Any:
 
 def _set_labels(fields: Any, image: Image, name: str) -> None:
     """Add as much of the history as fits after the labels of other programs."""
-    given = "\n".join(label.decode("latin-1").rstrip() for label in fields.label)
+    given = "\n".join(label.decode("latin-1") for label in fields.label)
     others = [label for label in history.without_history(given).split("\n") if label.strip()]
     for part in history.shortened(image.history):
         labels = others + [text for line in part for text in textwrap.wrap(line, _LABEL_LENGTH)]
