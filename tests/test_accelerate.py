@@ -356,6 +356,10 @@ def test_ctrl_c_reaches_the_program(monkeypatch):
         with contextlib.suppress(Exception):
             smoother.Update()
     assert_alike(result_of(smoother), result_of(diffusion()))
+    smoother.AddObserver(itk.ProgressEvent(), smoother.AbortGenerateDataOn)
+    smoother.Modified()
+    with pytest.raises(RuntimeError):  # a later abort is no Ctrl-C
+        smoother.Update()
 
 
 def test_a_run_that_is_aborted_while_we_compute_starts_afresh(monkeypatch):

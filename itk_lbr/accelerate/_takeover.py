@@ -35,10 +35,12 @@ FIXED = "_itk_lbr_gradient_is_fixed"
 
 @dataclass(frozen=True)
 class _Ahead:
-    """The pixels that the output must get when ITK has counted so many `iterations`."""
+    """The `result` of the iterations from `start` to `stop`, which `output` must get then."""
 
-    pixels: NDArray
-    iterations: int
+    start: int
+    stop: int
+    result: NDArray
+    output: NDArray
 
 
 def _pixels_of(image: Any) -> NDArray:
@@ -61,6 +63,7 @@ class Takeover:
         self._patches = patches
         self._equation = native.GetDifferenceFunction().GetNameOfClass()
         self._tags: list[int] = []  # of the observers that last for one run
+        self._interrupts: list[int] = []  # the tags of those that raise a Ctrl-C again
         self._ahead: _Ahead | None = None
         self._settings_at_start: dict[str, Any] = {}
         self._running = self._watched = self._has_computed = False
@@ -84,7 +87,7 @@ class Takeover:
                 # ITK would print it and lose it. So stop, and raise it again as `Update` returns.
                 native.AbortGenerateDataOn()
                 self._reason = "it was interrupted"
-                observe(native, itk.AbortEvent(), _thread.interrupt_main)
+                self._interrupts.append(observe(native, itk.AbortEvent(), _thread.interrupt_main))
             except Exception as failure:
                 self._reason = reason_for(failure)
                 self._restore_region(native)
@@ -93,6 +96,8 @@ class Takeover:
 
     def _start(self, native: Any) -> None:
         self._finish(native)  # a run that an observer's exception ended has sent no event
+        while self._interrupts:
+            native.RemoveObserver(self._interrupts.pop())
         if not self._patches.in_force:
             return
         self._running, self._has_computed, self._reason = True, False, ""
@@ -112,14 +117,14 @@ class Takeover:
             return
         if self._ahead is None:
             count = 1 if self._watched else total - done
-            self._ahead = _Ahead(self._compute(native, count), done + count)
+            self._ahead = _Ahead(done, done + count, *self._compute(native, count))
             self._has_computed = True
         output = native.GetOutput()
         output.SetRequestedRegion(_first_pixel(output))
 
     def _after_iteration(self, native: Any) -> None:
-        if self._ahead is not None and native.GetElapsedIterations() >= self._ahead.iterations:
-            _pixels_of(native.GetOutput())[...] = self._ahead.pixels
+        if self._ahead is not None and native.GetElapsedIterations() >= self._ahead.stop:
+            self._ahead.output[...] = self._ahead.result
             self._restore_region(native)
 
     def _restore_region(self, native: Any) -> None:
@@ -129,8 +134,8 @@ class Takeover:
         self._ahead = None
 
     def _finish(self, native: Any) -> None:
-        if self._ahead is not None and not self._watched:
-            # Another thread has aborted. ITK would resume after iterations that it has not done.
+        if self._ahead is not None and native.GetElapsedIterations() > self._ahead.start:
+            # The run was stopped, and ITK would resume after iterations that it has not done.
             native.SetStateToUninitialized()
         self._restore_region(native)
         while self._tags:
@@ -140,7 +145,8 @@ class Takeover:
             idle = "" if self._has_computed else "NumberOfIterations leaves nothing to do"
             _calls.record(self._name, self._reason or idle)
 
-    def _compute(self, native: Any, iterations: int) -> NDArray:
+    def _compute(self, native: Any, iterations: int) -> tuple[NDArray, NDArray]:
+        """Return the result of more iterations, and a view of the output that it is for."""
         output = native.GetOutput()
         dimension = output.GetImageDimension()
         check_dimension(dimension)
@@ -150,7 +156,7 @@ class Takeover:
         pixels = _pixels_of(output)
         check_pixels(pixels)
         most_threads = native.GetMultiThreader().GetMaximumNumberOfThreads()
-        return smooth(
+        result = smooth(
             self._method,
             settings,
             pixels,
@@ -158,6 +164,7 @@ class Takeover:
             spacing=tuple(output.GetSpacing())[::-1],
             threads=min(native.GetNumberOfWorkUnits(), most_threads),
         )
+        return result, pixels
 
     def _settings(self, native: Any) -> dict[str, Any]:
         if native.GetManualReinitialization():
