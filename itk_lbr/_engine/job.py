@@ -10,6 +10,7 @@ from numpy.typing import DTypeLike
 from .._errors import Message, Option, warn
 from .._images import Image
 from .._images.axes import role
+from .._images.eigensystems import eigensystems_on
 from .._images.history import Step
 from .._images.layout import Layout
 from .._images.levels import working_dtype
@@ -33,7 +34,7 @@ def _result(method: Method, image: Image, dtype: DTypeLike | None) -> Image:
     chosen = working_dtype(image.dtype) if dtype is None else np.dtype(dtype)
     if chosen.kind != "f":
         raise TypeError(f"tensors need a floating-point dtype, not {chosen}")
-    return tensors_on(image, chosen)
+    return (eigensystems_on if method.makes_eigensystems else tensors_on)(image, chosen)
 
 
 def window_ranges(image: Image) -> list[range]:

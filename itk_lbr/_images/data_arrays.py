@@ -71,15 +71,19 @@ class _DataArrayAdapter(arrays.ArrayAdapter):
         return record_of(self.data, self.overrides, True).replace(has_alpha=image.has_alpha)
 
     def present(self, result: Image, step: Step) -> Any:
-        data, dims = self.data, (*self.dims, "row", "column")
+        data = self.data
         kept = {
             k: v for k, v in data.attrs.items() if step.method.keeps_metadata or k == "direction"
         }
         # `itk.xarray_from_image` brings the tags along.
         attributes = dicom_identity.renewed(kept, step, result.spacing)
-        if result.pixel_kind == MATRIX:
+        if step.method.makes_tensors:  # or maps of them
             coords = {k: v for k, v in data.coords.items() if set(v.dims) <= set(self.dims)}
-            coords |= {key: list(map(str, self.space)) for key in dims[-2:]}
+            pixel = ["rgb" if result.pixel_kind == "rgb" else "component"] * (result.size("C") > 1)
+            if result.pixel_kind == MATRIX:
+                pixel = ["row", "column"]
+                coords |= {key: list(map(str, self.space)) for key in pixel}
+            dims = *self.dims, *pixel
             return type(data)(result.array, coords, dims, data.name, attributes)
         made = data.copy(deep=False, data=result.array)
         made.attrs, made.encoding = attributes, {}

@@ -76,6 +76,21 @@ def _retyped(image_type: Any, dtype: np.dtype, channels: int) -> Any:
     raise TypeError(f"itk has no image like {image_type.__name__} with pixels of type {dtype}")
 
 
+def _map_type(result: Image, count: int, dimension: int) -> Any:
+    """Return the type for a map of `count` floating-point components, or of colours."""
+    component = itk.F if result.dtype == np.float32 else itk.D
+    try:
+        if result.pixel_kind == "rgb":
+            return itk.Image[itk.RGBPixel[itk.UC], dimension]
+        if count == 1:
+            return itk.Image[component, dimension]
+        if component is itk.F:
+            return itk.Image[itk.Vector[component, count], dimension]
+        return itk.VectorImage[component, dimension]
+    except (KeyError, TypeError):
+        raise TypeError(f"itk has no {dimension}D image type for this map: pass an array") from None
+
+
 def stand_in_for(image: Any) -> Any:
     """An image with the same pixels, geometry and metadata, and no source."""
     result = type(image).__New_orig__()
@@ -126,8 +141,12 @@ class _ItkAdapter(ToolkitAdapter):
 
     def _type_for(self, result: Image, count: int) -> Any:
         named = self.output_type
-        if result.header is not None:  # it has been filtered, and is no new image of tensors
+        if (
+            result.header is not None
+        ):  # it has been filtered, and is no new image of tensors, nor a map
             return named or _retyped(type(self.source), result.dtype, count)
+        if result.pixel_kind != TENSOR:
+            return _map_type(result, count, len(self.shape))
         if result.series_shape:
             raise TypeError("itk has no image type for the tensors of a series: pass an array")
         return named if named and holds_tensors(named) else tensor_type(len(self.shape))

@@ -15,7 +15,7 @@ UNITS: dict[str | None, str] = {"m": "meter", "mm": "mm", "um": "micron"}  # in 
 COLOURS = {3: "rgb", 4: "rgba"}
 OTHER_TRIANGLE = [0, 1, 3, 2, 4, 5]  # NIfTI stores a tensor's lower one, and ITK the upper
 
-_SYMMETRIC_MATRIX, _DISPLACEMENTS = 1005, 1006  # NIfTI's intent codes
+_SYMMETRIC_MATRIX, _DISPLACEMENTS, _VECTORS = 1005, 1006, 1007  # NIfTI's intent codes
 _COMMENT = 6  # its code for an extension of plain text
 _LENGTHS = {1: "m", 3: "um"}  # by its codes for units
 _TIMES = {16: "ms", 24: "us", 32: "Hz", 40: "ppm", 48: "rad/s"}  # a spectrum has no time step
@@ -87,20 +87,29 @@ class _NibabelAdapter(Adapter):
     source: Any
     memory_order = "F"
 
-    def _tensors(self, result: Image) -> Any:
+    def _derived(self, result: Image) -> Any:
+        """Return tensors or a map, which have only the source's place."""
         import nibabel
 
-        values, d = result.arranged("XYZTC"), len(result.space)
-        values = values[..., OTHER_TRIANGLE] if d == 3 else values
+        values, d = result.array, len(result.space)
+        intent: tuple[int, tuple[int, ...]] | None = None
+        if result.pixel_kind == "rgb":
+            values = as_colours(values)
+        elif result.pixel_kind == TENSOR:
+            values, intent = result.arranged("XYZTC"), (_SYMMETRIC_MATRIX, (d,))
+            values = values[..., OTHER_TRIANGLE] if d == 3 else values
+        elif result.size("C") > 1:
+            values, intent = result.arranged("XYZTC"), (_VECTORS, ())
         made = nibabel.Nifti1Image(values, _affine(self.source))
-        made.header.set_intent(_SYMMETRIC_MATRIX, (d,))
+        if intent:
+            made.header.set_intent(*intent)
         made.header.set_xyzt_units(UNITS.get(result.geometry.unit))
         set_history(made.header, result.history)
         return made
 
     def present(self, result: Image, step: Step) -> Any:
         if step.method.makes_tensors:
-            return self._tensors(result)
+            return self._derived(result)
         source, array = self.source, as_in_itk(result.array, self.source.header)
         if result.axes.endswith("S") and source.get_data_dtype().names:
             array = as_colours(array)

@@ -28,7 +28,8 @@ class _SitkAdapter(ToolkitAdapter):
 
     def blank(self, result: Image, step: Step) -> tuple[NDArray, Finish]:
         source, count = self.source, self.components(result)
-        is_vector = count > 1 or "vector" in source.GetPixelIDTypeAsString()
+        was_vector = "vector" in source.GetPixelIDTypeAsString()
+        is_vector = count > 1 or (was_vector and not step.method.makes_tensors)
         one_pixel = np.zeros((1, 1, count) if is_vector else (1, 1), result.dtype)
         pixel_id = sitk.GetImageFromArray(one_pixel, is_vector).GetPixelID()
         made = sitk.Image(source.GetSize(), pixel_id, count)

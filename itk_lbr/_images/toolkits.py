@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from .axes import FOURTH, Shape
 from .geometry import Geometry
+from .history import Step
 from .record import Adapter, Image
 
 
@@ -20,6 +21,11 @@ class ToolkitAdapter(Adapter):
         if not self.assumes_time or for_drop_in or sum(n > 1 for n in self.shape) > 3:
             return image
         return image.replace(axes=image.axes.replace("T", FOURTH))
+
+    def present(self, result: Image, step: Step) -> Any:
+        room, finish = self.blank(result, step)
+        room[...] = result.array
+        return finish()
 
     def components(self, result: Image) -> int:
         """Return how many values each pixel of the library's image must have to hold `result`."""

@@ -15,6 +15,7 @@ from .._locks import LOADING_KERNELS
 
 if TYPE_CHECKING:
     from . import (  # noqa: F401
+        convolution,
         curvature_anisotropic,
         curvature_flow,
         denoising,
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
         gaussian,
         gradient_anisotropic,
         min_max_flow,
+        orientation,
         outliers,
         selling,
         tensors,

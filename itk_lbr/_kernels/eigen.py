@@ -180,6 +180,35 @@ def _compose_3d(tensors: NDArray, x: int, values: Vector, frame: Any) -> None:
     store(plane(tensors, 5), x, base + (u[2] * p[2] + v[2] * q[2]))
 
 
+@helper
+def _halved(angle: Vector) -> Vector:
+    """Return the cosine and sine of an angle, or their negatives, from those of twice the angle."""
+    cosine = where(angle[0] > 0, 1 + angle[0], angle[1])
+    sine = where(angle[0] > 0, angle[1], 1 - angle[0])
+    shrink = 1 / sqrt(cosine * cosine + sine * sine)
+    return cosine * shrink, sine * shrink
+
+
+def _extreme_vectors_2d(frame: Any) -> tuple[Vector, Vector]:
+    cosine, sine = _halved(frame)
+    return (-sine, cosine), (cosine, sine)
+
+
+def _extreme_vectors_3d(frame: Any) -> tuple[Vector, Vector]:
+    p, q, norm, angle, alone = frame
+    (cosine, sine), shrink = _halved(angle), sqrt(norm)
+    low = _mix(-sine * shrink, p, cosine * shrink, q)
+    high = _mix(cosine * shrink, p, sine * shrink, q)
+    isolated = _cross(low, high)
+    return _choose(alone > 0, low, isolated), _choose(alone > 0, isolated, high)
+
+
+@helper_chosen_by(lambda frame: _extreme_vectors_2d if len(frame) == 2 else _extreme_vectors_3d)
+def extreme_vectors(frame: Any) -> tuple[Vector, Vector]:
+    """Return unit eigenvectors for the smallest and the largest eigenvalue of `analyse`."""
+    raise NotImplementedError
+
+
 @helper_chosen_by(lambda tensors, x, axes: _analyse_2d if len(axes) == 2 else _analyse_3d)
 def analyse(tensors: NDArray, x: int, axes: tuple[int, ...]) -> tuple[Vector, Any]:
     """The smallest, middle and largest eigenvalue at `x`, and a frame to hand to `compose`.

@@ -39,10 +39,12 @@ class Method:
     reports: ClassVar[tuple[Report, ...]] = ()
     keeps_range: ClassVar[bool] = True  # if so, round-off is not allowed to leave it either
     makes_tensors: ClassVar[bool] = False  # the output is `domain.tensors` instead of the image
+    makes_eigensystems: ClassVar[bool] = False  # the tensors come out as values and vectors
     makes_image: ClassVar[bool] = True  # if not, a run has only its reports
     keeps_metadata: ClassVar[bool] = True  # of ITK, SimpleITK and xarray images
     finds_padding: ClassVar[bool] = False  # and so needs no warning of a fill value
     takes_repeat: ClassVar[bool] = False  # a second shot of the same scene
+    takes_guide: ClassVar[bool] = False  # another image, whose edges steer the diffusion
     takes_tensors: ClassVar[bool] = False
     takes_rule: ClassVar[bool] = False  # the user's own for the eigenvalues, as `transform`
     has_tensors: ClassVar[bool] = False  # which `diffusion_tensors` makes of an image

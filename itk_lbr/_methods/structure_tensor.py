@@ -25,6 +25,10 @@ class StructureTensor(InPasses):
 
     σ is NoiseScale and ρ is FeatureScale, both in physical units. The eigenvector of the largest
     eigenvalue points across the local structure, and that of the smallest along it.
+
+    The Gaussians are ITK's recursive ones, which have small negative lobes. Beside a strong edge,
+    eigenvalues can therefore be negative, and a ratio of them can be anything. For directions and
+    coherence, use `orientation`.
     """
 
     noise_scale: float = non_negative(1.0, NOISE_SCALE)
