@@ -27,8 +27,11 @@ class Option:
     name: str
     value: str | tuple[str, ...] = ()  # a text to be given, or names for several numbers
     choices: Mapping[str, str] = field(default_factory=dict, hash=False)  # values, described
+    python: str = ""  # what takes its place in Python, if that is no keyword
 
     def __str__(self) -> str:
+        if self.python:
+            return self.python
         if isinstance(self.value, str):
             return f"{self.name}={self.value!r}"
         return f"{self.name}=({', '.join(self.value)})" if self.value else f"{self.name}="

@@ -32,7 +32,7 @@ ENTRIES = (
         title="Coherence- and edge-enhancing diffusion",
         name="coherence_enhancing_diffusion",
         itk_name="CoherenceEnhancingDiffusion",
-        example='image, enhancement="cEED", lambda_=0.02',
+        example='image, enhancement="cEED", lambda_=0.3',
         papers=papers.LBR + papers.COHERENCE,
         command="coherence-enhancing",
         itk_aliases=("CoherenceEnhancingDiffusionFilter",),

@@ -11,7 +11,7 @@ from .._methods.base import Method
 from .._parameters import parameters_of, snake_case
 from .filters import classes, simple_classes
 from .filters.pipeline import ImageFilter
-from .filters.simple import SimpleFilter, procedure_of
+from .filters.simple import GuidedSimpleFilter, SimpleFilter, procedure_of
 from .functions import function_of
 
 
@@ -33,12 +33,13 @@ class Entry:
 
     @cached_property
     def itk_class(self) -> type[ImageFilter]:
-        base = classes.NonLinearFilter if self.method.has_tensors else ImageFilter
-        return self._class_in(classes, base)
+        base = classes.GuidedFilter if self.method.takes_guide else ImageFilter
+        return self._class_in(classes, classes.NonLinearFilter if self.method.has_tensors else base)
 
     @cached_property
     def sitk_class(self) -> type[SimpleFilter]:
-        return self._class_in(simple_classes, SimpleFilter)
+        base = GuidedSimpleFilter if self.method.takes_guide else SimpleFilter
+        return self._class_in(simple_classes, base)
 
     @cached_property
     def _itk_function(self) -> Callable[..., Any]:

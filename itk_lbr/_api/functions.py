@@ -2,8 +2,8 @@
 
 import dataclasses
 import inspect
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 from typing import Any
 
@@ -68,6 +68,13 @@ _REPEAT = (
     "difference. It must have the image's size and be registered to it.",
 )
 
+_GUIDE = (
+    "Any",
+    "Another image on the same grid, for one frame or for each, with any channels. The edges are "
+    "taken from it, once, and none of its values are: Lambda and the scales then refer to it. It "
+    "can print its own edges into the result.",
+)
+
 _GIVEN_TENSORS = (
     "tensors",
     "Any",
@@ -90,6 +97,7 @@ _TENSORS = (
 _ITK_NAMES = {
     "number_of_work_units": "threads",
     "mask_image": "mask",
+    "guide_image": "guide",
     "input": "image",
     "ttype": "ttype",
     "auto_progress": "auto_progress",
@@ -99,6 +107,12 @@ _ITK_NAMES = {
 def second_arguments(kind: type[Method]) -> list[tuple[str, str, str]]:
     """Return the name, annotation and text of any argument that follows the image."""
     return [_GIVEN_TENSORS] * kind.takes_tensors + [_RULE] * kind.takes_rule
+
+
+def options_of(kind: type[Method]) -> dict[str, tuple[str, str]]:
+    """Return the annotation and text of each keyword that is not one of a method's parameters."""
+    others = [("repeat", _REPEAT)] * kind.takes_repeat + [("guide", _GUIDE)] * kind.takes_guide
+    return dict(others) | OPTIONS
 
 
 def _method(defaults: Method, values: dict[str, Any]) -> Method:
@@ -126,6 +140,13 @@ def _progress(name: str, values: dict[str, Any]) -> AbstractContextManager[Any]:
     return nullcontext(progress)
 
 
+@contextmanager
+def monitoring(name: str, values: dict[str, Any]) -> Iterator[Monitor]:
+    """Give the monitor that the keyword `progress` asks for."""
+    with _progress(name, values) as progress:
+        yield Monitor() if progress is None else Monitor(rising(progress))
+
+
 def apply(name: str, method: Method, values: dict[str, Any]) -> Outcome:
     """Run a method on `values["image"]`, with any of the `OPTIONS`."""
     given, output_type = produced_by(values["image"]), None
@@ -137,10 +158,10 @@ def apply(name: str, method: Method, values: dict[str, Any]) -> Outcome:
         values = template_options(given, values["ttype"]) | chosen
     layout = {key: values.get(key) for key in ("spacing", "channel_axis", "has_alpha", "axes")}
     image = wrap(given, **layout, itk_output_type=output_type)
-    options: dict[str, Any] = {k: values.get(k) for k in ("mask", "tensors", "repeat", "dtype")}
+    keys = "mask", "tensors", "repeat", "guide", "dtype"
+    options: dict[str, Any] = {key: values.get(key) for key in keys}
     threads = THREADS.check(values.get("threads"))
-    with _progress(name, values) as progress:
-        monitor = Monitor() if progress is None else Monitor(rising(progress))
+    with monitoring(name, values) as monitor:
         outcome = run(method, image, threads=threads, monitor=monitor, name=name, **options)
     method.warn_of_shortfall(outcome.frame_reports)
     return outcome
@@ -162,11 +183,12 @@ def function_of(
     kind = type(defaults)
     inputs = [("image", "Any", IMAGE), *second_arguments(kind)]
     parameters = parameters_of(kind)
-    options = ({"repeat": _REPEAT} if kind.takes_repeat else {}) | OPTIONS
+    options = options_of(kind)
+    aliases = {alias: key for alias, key in _ITK_NAMES.items() if key != "guide" or key in options}
 
     def function(*args: Any, **keywords: Any) -> Any:
         leading = [key for key, _, _ in inputs]
-        values = bind(name, leading, [*parameters, *options], _ITK_NAMES, args, keywords)
+        values = bind(name, leading, [*parameters, *options], aliases, args, keywords)
         for key in leading:
             if values.get(key) is None:
                 raise TypeError(f"{name} has no input: {key!r} is missing")

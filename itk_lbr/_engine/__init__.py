@@ -69,6 +69,7 @@ def run(
     mask: Any = None,
     tensors: Any = None,
     repeat: Any = None,
+    guide: Any = None,
     dtype: DTypeLike | None = None,
     threads: int | None = None,
     monitor: Monitor | None = None,
@@ -79,7 +80,7 @@ def run(
     monitor = monitor or Monitor()
     if method.is_drop_in:
         image = image.adapter.time_as_space(image, for_drop_in=True)
-    job = Job.prepare(name, method, Series(image, mask, tensors, repeat), dtype, threads)
+    job = Job.prepare(name, method, Series(image, mask, tensors, repeat, guide), dtype, threads)
     runner: Runner
     if library_of(image.array) == "dask":
         from .blocks import BlockRunner

@@ -74,7 +74,8 @@ class MemoryRunner(Runner):
         job, series = self.job, self.job.series
         # A repeat takes the mean, the difference, and its working copy.
         copies = 3 * (series.repeat is not None) + self._keeps_last
-        per_pixel = job.bytes_per_pixel + copies * series.channels * job.grid.dtype.itemsize
+        planes = copies * series.channels + 3 * len(series.guide)  # a frame, a copy and a spare
+        per_pixel = job.bytes_per_pixel + planes * job.grid.dtype.itemsize
         # A single frame's result takes the room that the method has given back.
         has_own_room = len(series.indices) > 1 and job.method.makes_image
         return job.grid.size * per_pixel + has_own_room * job.result.array.nbytes

@@ -1,6 +1,5 @@
 """The steps that every frame goes through, wherever its pixels are kept."""
 
-import dataclasses
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 
 from .._errors import warn
 from .._images import levels
+from .._images.eigensystems import write_eigensystems
 from .._images.fill_values import without_huge_fill
 from .._images.levels import Levels
 from .._images.rounding import warn_of_rounding
@@ -73,14 +73,20 @@ class Runner:
         """Return the results of all frames, as the user's kind of image."""
         raise NotImplementedError
 
+    def _load_without_fill(self, pixels: Any, mask: Any, monitor: Monitor) -> tuple[Domain, Levels]:
+        domain, span = self._load(pixels, mask, monitor)
+        if (narrower := without_huge_fill(pixels, mask, span)) is None:
+            return domain, span
+        domain.discard(domain.pixels())
+        del domain
+        return self._load_without_fill(pixels, narrower, monitor)
+
     def _domain_of(self, frame: Frame, monitor: Monitor) -> tuple[Domain, Levels]:
         """Return a domain with the frame's pixels and second inputs, and the pixels' range."""
         layout, pixels = self.job.layout, frame.pixels[: self.job.series.channels]
-        domain, span = self._load(pixels, frame.mask, monitor)
-        if (narrower := without_huge_fill(pixels, frame.mask, span)) is not None:
-            domain.discard(domain.pixels())
-            del domain
-            return self._domain_of(dataclasses.replace(frame, mask=narrower), monitor)
+        domain, span = self._load_without_fill(pixels, frame.mask, monitor)
+        if frame.guide is not None:
+            domain.guide, _ = self._load_without_fill(frame.guide, frame.mask, monitor)
         if frame.tensors:
             given = GivenTensors(self._hold([*frame.tensors.values()]), [*frame.tensors], layout)
             to_grid = layout.selection() @ self.job.series.tensor_frame
@@ -100,17 +106,21 @@ class Runner:
             _warn_of_fill_value(domain, span)
         method.advise(domain)
 
-        method = method.settled(domain)
+        method = method.settled(domain.guide or domain)
         reports = method.run_passes(domain)
+        if domain.guide:
+            domain.discard(domain.guide.pixels())
 
-        if domain.tensors:
+        if domain.tensors and method.makes_eigensystems:
+            self._save(index, domain, partial(write_eigensystems, *domain.tensors))
+        elif domain.tensors:
             matrix = np.linalg.inv(result.direction).T @ layout.selection().T  # as for gradients
             self._save(index, domain, partial(write_tensors, *domain.tensors, matrix))
         elif method.makes_image:
             levels.warn_of_saturation(span, frame.pixels.dtype.newbyteorder("="), result.dtype)
             warn_of_rounding(domain, span, result.dtype)
             self._save(index, domain, partial(levels.write, span, method.keeps_range), frame.pixels)
-            self._keep_last_tensors(method, domain)
+            self._keep_last_tensors(method, domain.guide or domain)
         else:
             domain.discard(domain.pixels())
         return reports

@@ -1,5 +1,6 @@
-"""An image with its mask, tensors and repeat, as frames. A single image is a series of one."""
+"""An image with its mask and other inputs, as frames. A single image is a series of one."""
 
+import contextlib
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +18,8 @@ from .._images.tensor_fields import Entries, entry_order
 
 Index = tuple[int, ...]  # of a frame in its series
 
+_COLOURS = 3
+
 
 @dataclass(frozen=True)
 class Frame:
@@ -26,12 +29,13 @@ class Frame:
     mask: Any = None  # of `shape`
     tensors: Entries | None = None
     difference: Any = None  # half that between two shots, without alpha; `pixels` is their mean
+    guide: Any = None  # (its own channels, *shape), without alpha
 
     def on_grid(self, layout: Layout) -> "Frame":
-        arrays = self.pixels, self.mask, self.difference
-        pixels, mask, difference = (None if a is None else layout.view(a) for a in arrays)
+        arrays = self.pixels, self.mask, self.difference, self.guide
+        pixels, mask, *others = (None if a is None else layout.view(a) for a in arrays)
         tensors = self.tensors and {key: layout.view(entry) for key, entry in self.tensors.items()}
-        return Frame(pixels, mask, tensors, difference)
+        return Frame(pixels, mask, tensors, *others)
 
 
 def _companion(image: Image, value: Any, what: str) -> Any:
@@ -157,6 +161,31 @@ def _repeat(given: Any, image: Image) -> Any:
     return image.as_frames(array)
 
 
+def _guide(given: Any, image: Image) -> list[Any]:
+    """Return each of its channels but alpha, as (*series_shape, *frame_shape).
+
+    An array has none, or has them where the image does, or else has a colour's last.
+    """
+    if isinstance(given, Image):
+        channels = _channels_first(given)[: given.size("C") - given.has_alpha]
+        return [_on_frames(given, channel, image, "the guide") for channel in channels]
+    if given.shape == image.array.shape:
+        return list(
+            _channels_first(image.replace(array=given))[: image.size("C") - image.has_alpha]
+        )
+    axis = (image.playing("C") or [image.array.ndim - 1])[0] - image.array.ndim
+    if given.ndim >= -axis and (image.playing("C") or given.shape[-1] == _COLOURS):
+        with contextlib.suppress(ValueError):
+            return [_spread(channel, image, "the guide") for channel in np.moveaxis(given, axis, 0)]
+    return [_spread(given, image, "the guide")]
+
+
+def _hidden_as_nan(value: Any) -> Any:
+    if np.ma.isMaskedArray(value):
+        return np.ma.filled(value.astype(working_dtype(value.dtype)), np.nan)
+    return value
+
+
 def _mean_frame(first: Any, second: Any, mask: Any, channels: int) -> Frame:
     """Return the mean of two shots. Where one has no number, the first stays as it is."""
     dtype = working_dtype(first.dtype, second.dtype)
@@ -185,11 +214,15 @@ class Series:
     tensor_frame: NDArray  # takes vectors from the frame of `tensors` to the image's axes
 
     def __init__(
-        self, image: Image, mask: Any = None, tensors: Any = None, repeat: Any = None
+        self,
+        image: Image,
+        mask: Any = None,
+        tensors: Any = None,
+        repeat: Any = None,
+        guide: Any = None,
     ) -> None:
-        if np.ma.isMaskedArray(repeat):
-            repeat = np.ma.filled(repeat.astype(working_dtype(repeat.dtype)), np.nan)
-        named = {"mask": mask, "tensors": tensors, "repeat": repeat}
+        repeat, guide = _hidden_as_nan(repeat), _hidden_as_nan(guide)
+        named = {"mask": mask, "tensors": tensors, "repeat": repeat, "guide": guide}
         given = {k: _companion(image, v, f"the {k}") for k, v in named.items() if v is not None}
         if (tensors := given.get("tensors")) is not None:
             if image.series_shape and _has_every_axis(tensors, image):
@@ -199,8 +232,14 @@ class Series:
             self.tensors, self.tensor_frame = _tensors(tensors, image)
         self.mask = _mask(given["mask"], image) if "mask" in given else None
         self.repeat = _repeat(given["repeat"], image) if "repeat" in given else None
+        self.guide = _guide(given["guide"], image) if "guide" in given else []
         entries = list((self.tensors or {}).values())
-        arrays = {"mask": [self.mask], "tensors": entries, "repeat": [self.repeat]}
+        arrays = {
+            "mask": [self.mask],
+            "tensors": entries,
+            "repeat": [self.repeat],
+            "guide": self.guide,
+        }
         self.inputs = {name: arrays[name] for name in given}  # the arrays of each second input
         files = (file for other in given.values() for file in getattr(other, "files", ()))
         self.image = image.replace(files=(*image.files, *files))
@@ -221,4 +260,5 @@ class Series:
         if self.repeat is not None:
             return _mean_frame(self.pixels[index], self.repeat[index], mask, self.channels)
         tensors = self.tensors and {key: entry[index] for key, entry in self.tensors.items()}
-        return Frame(self.pixels[index], mask, tensors)
+        guide = np.stack([channel[index] for channel in self.guide]) if self.guide else None
+        return Frame(self.pixels[index], mask, tensors, guide=guide)

@@ -3,13 +3,14 @@
 The rules look at a thousand pixels. The noise is measured only once a warning is certain.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._cached import cached_property
-from .._errors import warn
+from .._errors import Message, Option, warn
 from .._noise import noise_of_channels
 from .._noise.tiles import sample
 from .._numerics.domain import Domain
@@ -18,6 +19,8 @@ from .._parameters import camel_case
 
 FLATTENS, IDLE = "will all but flatten this image", "will change next to nothing"
 
+# A change is not seen if, at most pixels, it is this far below the usual step between neighbours.
+_MOST, _INVISIBLE = 0.8, 0.25
 _FAR_OUT = 200  # times the range of the other pixels
 _FEWEST_LEVELS = 16  # with fewer it is a label map, whose values may lie anywhere
 
@@ -52,6 +55,27 @@ class PixelSample:
         tiles = sample(self.domain)
         found = max(noise.sigma for noise in noise_of_channels(tiles))
         return max(found, 4 * self.least_effective) or 0.05 * self.domain.extent
+
+    def watch(self) -> Callable[[], None]:
+        """Return a function to call after a run, which warns if that has changed next to nothing.
+
+        Only pixels that differ from their neighbours count, since padding cannot change.
+        """
+        before, beside = self._values
+        varies, steps = before != beside, self._steps
+
+        def check() -> None:
+            changes = abs(scattered_values(self.domain)[0] - before)[varies]
+            if len(steps) and np.quantile(changes, _MOST) < _INVISIBLE * np.median(steps):
+                warn(
+                    Message(
+                        "these settings change next to nothing in most of this image: ",
+                        Option("auto", python="itk_lbr.suggest_settings"),
+                        " chooses some that suit it",
+                    )
+                )
+
+        return check
 
     def far_value(self) -> tuple[int, float] | None:
         """A channel, and a value that it often has and that lies far from all its others."""
@@ -107,6 +131,8 @@ def check_weight(domain: Domain, name: str, weight: float, default: float) -> No
 
 def check_lambda(domain: Domain, lambda_: float, noise_scale: float, effect: str = IDLE) -> None:
     """For a threshold on the gradient at `noise_scale`, in grey levels per unit length."""
+    if domain.guide:  # which may have no noise, so that any Lambda below its edges suits
+        return
     pixels, damping = PixelSample(domain), max(noise_scale / domain.grid.length, 1) ** 2
     if lambda_ / domain.gradient_unit < 3 * pixels.least_effective / damping:
         advise({"lambda_": lambda_}, effect, {"lambda_": pixels.noise * domain.gradient_unit})

@@ -14,6 +14,7 @@ from .._numerics.domain import Domain, Finish
 from .._numerics.structure import structure_field
 from .._numerics.workspace import Workspace
 from .._parameters import choice, fraction, non_negative, positive
+from .advice import PixelSample
 from .anisotropic import Anisotropic
 from .base import Method, Reports, representable
 
@@ -58,13 +59,20 @@ class CoherenceEnhancing(Anisotropic):
     )
     lambda_: float = positive(
         0.05,
-        "The contrast from which a structure counts. From 0.001 for detailed images to 0.05 for "
-        "simple ones.",
+        "The contrast from which a structure counts, as a share of the strongest. About 0.3 suits "
+        "faint, noisy images, 0.01 clear ones, and 0.001 or less those with bone or metal.",
     )
     exponent: float = positive(2.0, "How sharply diffusion switches at Lambda; 2 to 4 is usual.")
     alpha: float = fraction(0.01, "The smallest diffusivity; 0.01 is usual.", zero=True)
 
     takes_rule = False
+
+    def run_passes(self, domain: Domain) -> Reports:
+        check_change = PixelSample(domain).watch()
+        reports = super().run_passes(domain)
+        if self.diffusion_time:
+            check_change()
+        return reports
 
     def as_in_the_whole(self, measure: Callable[[Method, bool], list[Reports]]) -> Method:
         """Lambda is a share of the frame's largest trace, which a crop need not contain."""

@@ -6,8 +6,8 @@ from functools import partial
 from numpy.typing import NDArray
 
 from .. import _kernels as kernels
-from .._numerics.domain import Domain, Finish
-from .._numerics.structure import structure_tensors
+from .._numerics.domain import Domain, Field, Finish, Rule
+from .._numerics.structure import structure_field
 from .._numerics.workspace import Workspace
 from .._parameters import fraction, non_negative, positive
 from . import advice
@@ -42,8 +42,8 @@ class EdgeEnhancing(NonLinear):
             effect = "will take all this image's noise for edges, and draw it into streaks"
             advice.check_lambda(domain, self.lambda_, self.noise_scale * suits, effect)
 
-    def tensors(self, work: Workspace, planes: NDArray) -> None:
-        structure_tensors(work, planes, self.noise_scale / work.grid.length, 0)
+    def update(self, domain: Domain, old: Field = None) -> tuple[Field, Rule]:
+        return structure_field(domain, self.noise_scale, 0, False, old)[0], self.finish
 
     def finish(self, work: Workspace, planes: NDArray) -> Finish:
         threshold = self.lambda_ / work.gradient_unit

@@ -7,11 +7,7 @@ from .._numerics.diffusion import Diffusion
 from .._numerics.domain import Domain
 from .._parameters import count, non_negative
 from .base import Report, Reports
-from .schemes.stepping import Scheme, Stepping
-
-# Each is a box filter, and six come close to a Gaussian. One cycle with weights fitted to exp(t L)
-# is as close in the mean square in two thirds of the steps, but draws a halo around a point.
-_CYCLES = 6
+from .schemes.stepping import Stepping
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,11 +43,7 @@ class Linear(Stepping):
         (field, unit), domain.tensors = domain.tensors, None
         diffusion = Diffusion(domain, field)
         time, most = self.max_diffusion_time, self.max_number_of_time_steps
-        asked = domain.grid, time, most, diffusion.largest_diagonal
-        if self.scheme is Scheme.FastExplicit:
-            steps = self.plan_cycles(*asked, self.number_of_cycles or _CYCLES, unit)
-        else:
-            steps = self.plan(*asked, unit)
+        steps = self.plan_linear(domain.grid, time, most, diffusion, unit)
         self.refuse_endless(steps.count, domain.grid)
         self.take(steps, diffusion, domain.progress)
         domain.discard(field)

@@ -2,15 +2,20 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import partial
+
+from numpy.typing import NDArray
 
 from .. import _kernels as kernels
 from .._numerics import gaussians
-from .._numerics.domain import Domain
-from .._numerics.grid import Grid
-from .._numerics.workspace import Workspace
+from .._numerics.domain import Domain, Field, Part
+from .._numerics.grid import Grid, split
+from .._numerics.structure import gaussian_halo
 from .._parameters import choice, flag, non_negative, positive
 from . import advice
-from .base import Method, Reports, count_steps, in_pixel_units, refuse_endless, representable
+from .base import InPasses, Reports, count_steps, in_pixel_units, refuse_endless, representable
+
+_WIDEST_HALO = 24  # over blocks, where it grows with each step of a pass
 
 
 class Diffusivity(IntEnum):
@@ -23,7 +28,7 @@ class Diffusivity(IntEnum):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PeronaMalik(Method):
+class PeronaMalik(InPasses):
     """Perona-Malik diffusion ∂u/∂t = div(g(|∇u_σ|) ∇u), with σ the NoiseScale.
 
     It smooths where the gradient is below Lambda, and stops in every direction where it is above.
@@ -49,6 +54,8 @@ class PeronaMalik(Method):
     )
     adimensionize: bool = flag(False, "Measure lengths in units of the smallest spacing.")
 
+    takes_guide = True
+
     def spacing(self, spacing: tuple[float, ...]) -> tuple[float, ...]:
         return in_pixel_units(spacing) if self.adimensionize else spacing
 
@@ -61,34 +68,50 @@ class PeronaMalik(Method):
         if self.diffusion_time and self.diffusivity is not Diffusivity.Constant:
             advice.check_lambda(domain, self.lambda_, self.noise_scale * suits)
 
-    def run(self, work: Workspace) -> Reports:
-        grid, scales = work.grid, work.grid.inverse_spacing
-        area = grid.length * grid.length
-        stable = area / (2 * sum(s * s for s in scales) or 1)
+    def _diffusivities(self, part: Part, g: NDArray) -> None:
+        work = part.image()
+        grid, seen = work.grid, work.u
+        if self.noise_scale:
+            seen = work.copy(work.u, work.spare)
+            gaussians.smooth_inside(work, seen, self.noise_scale / grid.length, g)
+        threshold = representable(self.lambda_ / work.gradient_unit)
+        rule = tuple(s / threshold for s in grid.inverse_spacing), int(self.diffusivity)
+        kernel = kernels.differences.perona_malik_diffusivity
+        work.each_chunk(kernel, seen, work.links, grid.strides, *rule, g[0])
+
+    def _steps(self, count: int, dt: float, guided: Field, part: Part) -> None:
+        """Take steps with the diffusivities of a guide, or else with new ones for each."""
+        work = part.image()
+        grid = work.grid
+        g = grid.planes(1) if guided is None else part.planes(guided)
+        for step in range(count):
+            if guided is None:
+                self._diffusivities(part, g)
+            stencil = work.links, grid.strides, grid.inverse_spacing
+            work.each_chunk(
+                kernels.differences.isotropic_step, work.u, *stencil, g[0], dt, work.spare
+            )
+            work.swap()
+            part.report((step + 1) / count)
+
+    def run_passes(self, domain: Domain) -> Reports:
+        grid, area = domain.grid, domain.grid.length * domain.grid.length
+        stable = area / (2 * sum(s * s for s in grid.inverse_spacing) or 1)
         steps = count_steps(self.diffusion_time, min(self.time_step or stable / 2, stable), grid)
         refuse_endless(steps, grid, "lower DiffusionTime")
 
-        g, neighbours = grid.planes(1), (work.links, grid.strides)
-        threshold = representable(self.lambda_ / work.gradient_unit)
-        rule = tuple(s / threshold for s in scales), int(self.diffusivity)
-        for step in range(int(steps)):
-            seen = work.u
-            if self.noise_scale:
-                seen = work.copy(work.u, work.spare)
-                gaussians.smooth_inside(work, seen, self.noise_scale / grid.length, g)
-            work.each_chunk(
-                kernels.differences.perona_malik_diffusivity, seen, *neighbours, *rule, g[0]
-            )
-            dt = self.diffusion_time / steps / area
-            work.each_chunk(
-                kernels.differences.isotropic_step,
-                work.u,
-                *neighbours,
-                scales,
-                g[0],
-                dt,
-                work.spare,
-            )
-            work.swap()
-            work.report((step + 1) / steps)
+        # A step looks at its neighbours' diffusivities, and those at their smoothed neighbours.
+        reach = tuple(r + 1 for r in gaussian_halo(domain, self.noise_scale / grid.length))
+        guided = None
+        if domain.guide:
+            guided, reach = domain.guide.fill(1, reach, self._diffusivities)[0], (1,) * grid.ndim
+        most = steps if domain.in_one_part else _WIDEST_HALO // max(reach)
+        for first, last in split(int(steps), max(int(most), 1)):
+
+            def report(share: float, first: int = first, last: int = last) -> None:
+                domain.progress((first + share * (last - first)) / steps)
+
+            task = partial(self._steps, last - first, self.diffusion_time / steps / area, guided)
+            domain.advance(tuple((last - first) * r for r in reach), task, report)
+        domain.discard(guided)
         return {}

@@ -61,6 +61,7 @@ class Domain:
     monitor: Monitor
     in_one_part: bool
     difference: Field = None  # half that between two shots, if the image is their mean
+    guide: "Domain | None" = None  # another image on this grid, to take the edges from
     tensors: tuple[Field, float] | None = None  # an input or the result, and a factor for them
 
     @property

@@ -48,7 +48,17 @@ class LinearAnisotropicDiffusionLBRImageFilter(ImageFilter, method=Linear()):
         return self._method.max_diffusion_time
 
 
-class NonLinearFilter(ImageFilter):
+class GuidedFilter(ImageFilter):
+    def SetGuideImage(self, guide: Any) -> None:
+        """Take the edges, and no values, from another image on the same grid. None removes it."""
+        self._set_input("GuideImage", guide)
+
+    def GetGuideImage(self) -> Any:
+        """Return the guide, or None."""
+        return self._input("GuideImage")
+
+
+class NonLinearFilter(GuidedFilter):
     _keeps_last_tensors = True
 
     def GetLastTensorImage(self) -> Any:

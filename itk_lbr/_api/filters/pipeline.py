@@ -68,6 +68,7 @@ class ImageFilter(ProcessObject, metaclass=Template):
             self.SetInput(index, image)
         names = [name[3:] for name in dir(self) if name.startswith("Set")] if parameters else []
         aliases = {"mask": "MaskImage", "threads": "NumberOfWorkUnits"}
+        aliases |= {"guide": "GuideImage"} if self._method.takes_guide else {}
         for given, value in parameters.items():
             getattr(self, "Set" + match_keyword(given, names, self.GetNameOfClass(), aliases))(
                 value
@@ -121,7 +122,7 @@ class ImageFilter(ProcessObject, metaclass=Template):
 
     def _poll(self) -> tuple[Any, int]:
         times = [self.GetMTime()]
-        for name in (*self._required_inputs, "MaskImage"):
+        for name in (*self._required_inputs, *self._optional_inputs):
             if (image := self._input(name)) is not None:
                 image.UpdateOutputInformation()
                 times += [image.GetPipelineMTime(), image.GetMTime()]
@@ -137,7 +138,7 @@ class ImageFilter(ProcessObject, metaclass=Template):
         size = tuple(image.GetLargestPossibleRegion().GetSize())
         dimension = max(sum(n > 1 for n in size[:3]), 2)
         options = {} if dtype == dtype_of(type(image)) else {"dtype": dtype.name}
-        names = {"mask": "MaskImage", "tensors": "InputTensor"}
+        names = {"mask": "MaskImage", "tensors": "InputTensor", "guide": "GuideImage"}
         given = (name for name, key in names.items() if self._inputs.get(key) is not None)
         name = type(self).__name__
         return Step(name, self._method_to_run(), dimension, options, dict.fromkeys(given))
@@ -157,6 +158,7 @@ class ImageFilter(ProcessObject, metaclass=Template):
         outcome = self._run(
             image,
             mask=self._input("MaskImage"),
+            guide=self._input("GuideImage"),
             tensors=self._input("InputTensor"),
             dtype=None if self._method.makes_tensors else dtype_of(output_type),
             keep_last_tensors=self._keeps_last_tensors,

@@ -15,6 +15,7 @@ class ProcessObject(ItkObject):
 
     _types: ClassVar[tuple[Any, Any]] = None, None
     _required_inputs: ClassVar[tuple[str, ...]] = ("Input",)
+    _optional_inputs = "MaskImage", "GuideImage"
 
     _inputs: dict[str, Any]
     _threader: Any = None
@@ -81,8 +82,8 @@ class ProcessObject(ItkObject):
     def _named_inputs(self) -> dict[str, Any]:
         """Return the inputs by ITK's names. The required ones are listed even if they are None."""
         found = {name: self.GetInput(k) for k, name in enumerate(self.GetRequiredInputNames())}
-        mask = self.GetMaskImage()
-        return found if mask is None else found | {"MaskImage": mask}
+        others = {name: self._input(name) for name in self._optional_inputs}
+        return found | {name: image for name, image in others.items() if image is not None}
 
     def GetRequiredInputNames(self) -> tuple[str, ...]:
         return _PRIMARY, *self._required_inputs[1:]

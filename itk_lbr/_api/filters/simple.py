@@ -35,6 +35,7 @@ class SimpleFilter(Filter):
     _by_position: ClassVar[tuple[str, ...]] = ()  # as SimpleITK's own function takes them
     _output_dtype: ClassVar[str | None] = None  # if not the input's
     _mask: Any = None
+    _guide: Any = None
     _work_units = 0
 
     def Execute(self, image1: Any) -> Any:
@@ -43,7 +44,7 @@ class SimpleFilter(Filter):
 
     def _execute(self, image: Any, tensors: Any = None) -> Any:
         options = {"mask": self._mask, "tensors": tensors, "dtype": self._output_dtype}
-        output = self._run(wrap(image), **options).output
+        output = self._run(wrap(image), guide=self._guide, **options).output
         self._fire("EndEvent")
         return output
 
@@ -95,6 +96,16 @@ class SimpleFilter(Filter):
         return type(self).__name__
 
 
+class GuidedSimpleFilter(SimpleFilter):
+    def SetGuideImage(self, guide: Any) -> None:
+        """Take the edges, and no values, from another image on the same grid. None removes it."""
+        self._guide = guide
+
+    def GetGuideImage(self) -> Any:
+        """Return the guide, or None."""
+        return self._guide
+
+
 def _lower_camel(name: str) -> str:
     return "lambda_" if name == "Lambda" else name[0].lower() + name[1:]
 
@@ -107,11 +118,10 @@ def procedure_of(cls: type[SimpleFilter], name: str, *more_images: str) -> Calla
     kind = type(cls._defaults)
     parameters = {_lower_camel(p.itk_name): p for p in parameters_of(kind).values()}
     by_position = cls._by_position or tuple(parameters)
+    aliases = {other: f"{other}Image" for other in ("mask", *["guide"] * kind.takes_guide)}
 
     def procedure(*args: Any, **keywords: Any) -> Any:
-        values = bind(
-            name, [*images, *by_position], [*setters], {"mask": "maskImage"}, args, keywords
-        )
+        values = bind(name, [*images, *by_position], [*setters], aliases, args, keywords)
         if "image1" not in values:
             raise TypeError(f"{name} has no input: 'image1' is missing")
         instance, inputs = cls(), [values.pop(key) for key in images if key in values]
@@ -128,7 +138,7 @@ def procedure_of(cls: type[SimpleFilter], name: str, *more_images: str) -> Calla
     if cls._by_position:  # a drop-in shows SimpleITK's own signature
         arguments.append(positional("others", "Any").replace(kind=inspect.Parameter.VAR_KEYWORD))
     else:
-        arguments.append(keyword("maskImage", "Any"))
+        arguments += [keyword(key, "Any") for key in aliases.values()]
     section = parameter_section((key, explain(p)) for key, p in parameters.items())
     doc = f"{inspect.cleandoc(kind.__doc__ or '')}\n\n{section}"
     procedure.__module__ = "itk_lbr.sitk"

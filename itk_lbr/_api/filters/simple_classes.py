@@ -12,7 +12,7 @@ from ..._methods.drop_ins.curvature_flow import CurvatureFlow, MinMaxCurvatureFl
 from ..._methods.drop_ins.gradient_anisotropic import GradientAnisotropic
 from ..._methods.linear import Linear
 from ..._methods.structure_tensor import StructureTensor
-from .simple import SimpleFilter
+from .simple import GuidedSimpleFilter, SimpleFilter
 from .transform import WithEigenValuesTransform
 
 
@@ -81,7 +81,7 @@ class LinearAnisotropicDiffusionLBRImageFilter(SimpleFilter, method=Linear()):
 
 
 class AnisotropicDiffusionLBRImageFilter(
-    WithEigenValuesTransform, SimpleFilter, method=Anisotropic()
+    WithEigenValuesTransform, GuidedSimpleFilter, method=Anisotropic()
 ):
     """Give the rule by overriding `EigenValuesTransform` in a subclass."""
 

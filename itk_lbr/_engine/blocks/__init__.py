@@ -64,7 +64,7 @@ class BlockRunner(Runner):
 
     def _load(self, pixels: Any, mask: Any, monitor: Monitor) -> tuple[InBlocks, Levels]:
         self._check_disk()
-        job, pixels = self.job, intake.whole_pixels(pixels)
+        job, pixels = self.job, intake.whole_pixels(da.asarray(pixels, name=False))
         state, count = intake.take_in_image(self._scratch, job.grid, pixels, mask, job.threads or 1)
         sizes = {"pixel_bytes": job.bytes_per_pixel, "chunks": pixels.npartitions}
         cuts = partial(block_cuts, job.grid.shape, **sizes)

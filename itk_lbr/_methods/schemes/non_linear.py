@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 from numpy.typing import NDArray
 
@@ -11,9 +12,14 @@ from ..._numerics.grid import Grid
 from ..._numerics.stencils import stencil_bytes
 from ..._numerics.workspace import Workspace
 from ..._parameters import count, flag, non_negative
-from ..base import Method, Report, Reports, in_pixel_units
+from ..base import MAX_STEPS, Method, Report, Reports, in_pixel_units
 from .pacing import CyclePace, Pace
 from .stepping import Scheme, Stepping, Steps
+
+
+def _in_unit(unit: float, rule: Rule, work: Workspace, planes: NDArray) -> Finish | None:
+    """Apply a rule to tensors that were made from an image with another unit of grey levels."""
+    return rule(replace(work, unit=unit), planes)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +32,7 @@ class NonLinear(Stepping):
     )
     adimensionize: bool = flag(False, "Measure lengths in units of the smallest spacing.")
 
-    has_tensors = True
+    has_tensors = takes_guide = True
     reports = (
         Report(
             "LinearFilterEffectiveTimesAndIterations",
@@ -77,7 +83,21 @@ class NonLinear(Stepping):
         return in_pixel_units(spacing) if self.adimensionize else spacing
 
     def run_passes(self, domain: Domain) -> Reports:
+        if domain.guide:
+            return self._follow(domain.guide, domain)
         return self.evolve(domain, domain.progress)
+
+    def _follow(self, guide: Domain, domain: Domain) -> Reports:
+        """Diffuse along the guide's tensors. They never change, so the equation is linear."""
+        if not self.diffusion_time:
+            return {"LinearFilterEffectiveTimesAndIterations": ()}
+        field, rule = self.update(guide)
+        diffusion = Diffusion(domain, field, partial(_in_unit, guide.unit, rule))
+        steps = self.plan_linear(domain.grid, self.diffusion_time, MAX_STEPS, diffusion)
+        self.refuse_endless(steps.needed, domain.grid)
+        self.take(steps, diffusion, domain.progress)
+        domain.discard(field)
+        return {"LinearFilterEffectiveTimesAndIterations": ((steps.time, steps.count),)}
 
     def evolve(self, domain: Domain, report: Progress) -> Reports:
         kind = CyclePace if self.scheme is Scheme.FastExplicit else Pace

@@ -15,6 +15,10 @@ from ..._numerics.stencils import Stencils, stencil_bytes
 from ..._parameters import choice, count, fraction, positive
 from ..base import InPasses, count_steps, refuse_endless
 
+# Each is a box filter, and six come close to a Gaussian. One cycle with weights fitted to exp(t L)
+# is as close in the mean square in two thirds of the steps, but draws a halo around a point.
+_LINEAR_CYCLES = 6
+
 
 class Scheme(IntEnum):
     """How the LBR filters step in time."""
@@ -98,6 +102,15 @@ class Stepping(InPasses):
         if (time, -cycles.steps) <= (plain.time, -plain.count):
             return replace(plain, needed=needed)
         return Steps(cycles.steps, cycles.dt, time, needed, cycles)
+
+    def plan_linear(
+        self, grid: Grid, time: float, most: int, diffusion: Diffusion, unit: float = 1.0
+    ) -> Steps:
+        """Plan in this method's scheme, for tensors that never change."""
+        asked = grid, time, most, diffusion.largest_diagonal
+        if self.scheme is Scheme.FastExplicit:
+            return self.plan_cycles(*asked, self.number_of_cycles or _LINEAR_CYCLES, unit)
+        return self.plan(*asked, unit)
 
     def refuse_endless(self, steps: float, grid: Grid) -> None:
         other = {
