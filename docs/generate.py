@@ -163,6 +163,8 @@ def reference():
         for argument in second_arguments(kind):
             parts.append("Second argument, `{0}`: {2}".format(*argument))
         parts.append(parameter_table(own))
+        if kind.takes_guide:
+            parts.append("It takes a [`guide`](choosing.md#edges-from-another-image).")
         if steps:
             parts.append("It also takes the [time stepping](#time-stepping) keywords.")
         if kind.reports:
@@ -172,6 +174,12 @@ def reference():
     members = {k: v for k, v in vars(itk_lbr.FileImage).items() if k[0] != "_"}
     rows = [[f"`{k}{'()' if callable(v) else ''}`", v.__doc__] for k, v in members.items()]
     parts += ["## `FileImage`", itk_lbr.FileImage.__doc__, table(["member", "meaning"], rows)]
+    rows = [
+        [f"`{k}{'()' if callable(v) else ''}`", " ".join(v.__doc__.split())]
+        for k, v in vars(itk_lbr.Orientation).items()
+        if k[0] != "_"
+    ]
+    parts += ["## `Orientation`", prose(itk_lbr.Orientation), table(["member", "meaning"], rows)]
     parts.append("## Exceptions and warnings")
     classes = filter(inspect.isclass, public(itk_lbr).values())
     kinds = [kind for kind in classes if issubclass(kind, Exception)]

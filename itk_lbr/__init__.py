@@ -10,6 +10,8 @@ from ._api import former_names as _former_names
 from ._api.catalogue import ENTRIES as _ENTRIES
 from ._api.estimate_noise import estimate_noise
 from ._api.files import FileImage, read, write
+from ._api.orientation import Orientation, orientation
+from ._api.suggest_settings import suggest_settings
 from ._errors import AbortedError, ConvergenceWarning
 
 __version__ = "0.2.0"
@@ -18,9 +20,12 @@ __all__ = [
     "AbortedError",
     "ConvergenceWarning",
     "FileImage",
+    "Orientation",
     "estimate_noise",
+    "orientation",
     "read",
     "sitk",
+    "suggest_settings",
     "write",
 ]
 

@@ -114,7 +114,7 @@ EXAMPLES = {
     "custom_eigenvalues_transform": lambda out: figures(out)[1][0] < 0.4 * figures(out)[0][0],
     "from_gradient_anisotropic_diffusion": the_drop_in_matches_and_gains,
     "linear_diffusion": lambda _: drawn("circles.png"),
-    "orientation": lambda out: abs(figures(out)[0][0] - 30) < 0.5,
+    "orientation": lambda out: abs(figures(out)[0][0] - 30) < 0.5 and "25 and 35" in out,
     "paper_figures": the_papers_claims_hold,
     "pipeline": lambda out: out.count("diffused") == 2 and drawn("coins_segmented.png"),
     "with_simpleitk": lambda _: drawn("simpleitk.png"),
