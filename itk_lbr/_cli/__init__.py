@@ -41,6 +41,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options, run = compiling.parse(after + before), compiling.run_all
     elif command == "info":
         options, run = info.parse(after + before), info.run
+    elif command == "orientation":
+        from . import orientation
+
+        options, run = orientation.parse(after + before), orientation.run
     else:
         options = parse(command, before, after)
         from . import commands

@@ -19,6 +19,7 @@ from .._files.names import dotted
 from .._images.axes import checked_letters
 from .._methods.coherence import CoherenceEnhancing
 from .._parameters import THREADS, Parameter, parameters_of
+from .._tuning import serves
 from .subcommands import method_name, with_channels_joined
 from .terminal import say
 
@@ -28,6 +29,7 @@ _TYPES = [f"{sign}int{bits}" for bits in (8, 16, 32, 64) for sign in ("u", "")]
 _USAGE = """itk-lbr METHOD INPUT OUTPUT [options]
        itk-lbr METHOD INPUT... FOLDER [options]
        itk-lbr preview INPUT OUT.png [options]
+       itk-lbr orientation INPUT FOLDER [options]
        itk-lbr info FILE...
        itk-lbr compile [METHOD...]"""
 _START = "Start with `itk-lbr denoise`, which measures the noise and has nothing to tune."
@@ -41,11 +43,12 @@ methods, each with its own --help; without one it is {_DEFAULT_METHOD}:
 _EXAMPLES = """examples:
   itk-lbr denoise in.tif out.tif
   itk-lbr denoise scans/*.nii.gz clean --strength 0.7
-  itk-lbr coherence-enhancing in.nii out.nii --enhancement cEED --lambda 0.02"""
+  itk-lbr coherence-enhancing in.nii out.nii --enhancement cEED --lambda 0.02
+  itk-lbr coherence-enhancing in.nii out.nii --auto"""
 SHORT_USAGE = f"usage: {_USAGE}\n\n{_START}\n`itk-lbr --help` lists the other methods."
 
 
-class _Parser(argparse.ArgumentParser):
+class Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         formatter = argparse.RawDescriptionHelpFormatter
         super().__init__(allow_abbrev=False, formatter_class=formatter, **options)
@@ -75,7 +78,7 @@ def _reader(parameter: Parameter) -> Callable[[str], Any]:
     return read
 
 
-def _add_parameter(group: Any, parameter: Parameter) -> None:
+def add_parameter(group: Any, parameter: Parameter) -> None:
     text, default = parameter.help, parameter.default
     options: dict[str, Any] = {"dest": parameter.name, "default": argparse.SUPPRESS}
     if parameter.kind is bool:
@@ -112,7 +115,7 @@ def _add_method(parser: argparse.ArgumentParser, is_command: bool) -> None:
     )
 
 
-def _add_input(parser: argparse.ArgumentParser) -> None:
+def add_input(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--mask", type=Path, metavar="FILE", help="Where it is 0, pixels stay and affect nothing.")
     add(
@@ -138,12 +141,18 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     add("--quiet", action="store_true", help="Print warnings and errors only.")
 
 
+def add_blocks(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--memory-limit", metavar="SIZE", help="Filter in blocks that keep under it, say 2GB.")
+    add("--scheduler", metavar="ADDRESS", help="Filter in blocks, on this Dask cluster.")
+
+
 def filter_parser(method: str, is_command: bool) -> argparse.ArgumentParser:
     if is_command:
         usage = f"itk-lbr {method} INPUT... OUTPUT [options]"
-        parser = _Parser(prog=f"itk-lbr {method}", usage=usage)
+        parser = Parser(prog=f"itk-lbr {method}", usage=usage)
     else:
-        parser = _Parser(prog="itk-lbr", usage=_USAGE, description=_DESCRIPTION, epilog=_EXAMPLES)
+        parser = Parser(prog="itk-lbr", usage=_USAGE, description=_DESCRIPTION, epilog=_EXAMPLES)
     add = parser.add_argument
     add(
         "paths",
@@ -152,7 +161,7 @@ def filter_parser(method: str, is_command: bool) -> argparse.ArgumentParser:
         help="Image files, folders of DICOM or numbered slices, or Zarr stores. The output's "
         "extension chooses its format. Several inputs go into a folder, under their own names.",
     )
-    _add_input(parser)
+    add_input(parser)
     _add_method(parser, is_command)
     add(
         "--format",
@@ -172,13 +181,32 @@ def filter_parser(method: str, is_command: bool) -> argparse.ArgumentParser:
         help="Also write what was taken away: the input less the output. The format must hold "
         "floating-point pixels, as NIfTI, TIFF and NRRD do.",
     )
-    add("--memory-limit", metavar="SIZE", help="Filter in blocks that keep under it, say 2GB.")
-    add("--scheduler", metavar="ADDRESS", help="Filter in blocks, on this Dask cluster.")
+    add_blocks(parser)
     add("--version", action="version", version=__version__)
     group = parser.add_argument_group(method, inspect.cleandoc(METHODS[method].__doc__ or ""))
     for parameter in parameters_of(METHODS[method]).values():
-        _add_parameter(group, parameter)
-    parser.set_defaults(repeat=None)
+        add_parameter(group, parameter)
+    parser.set_defaults(repeat=None, guide=None, auto=False)
+    if serves(METHODS[method]()):
+        group.add_argument(
+            "--auto",
+            action="store_true",
+            help="Choose the settings that are not given, for each input, and print them.",
+        )
+        group.add_argument(
+            "--repeat",
+            type=Path,
+            metavar="FILE",
+            help="A second shot of the same scene, by which --auto judges its trials.",
+        )
+    if METHODS[method].takes_guide:
+        group.add_argument(
+            "--guide",
+            type=Path,
+            metavar="FILE",
+            help="Another image on the same grid, to take the edges from. None of its values are "
+            "taken, but it can print its own edges into the result.",
+        )
     if METHODS[method].takes_repeat:
         group.add_argument(
             "--repeat",
@@ -191,7 +219,7 @@ def filter_parser(method: str, is_command: bool) -> argparse.ArgumentParser:
 
 
 def preview_parser() -> argparse.ArgumentParser:
-    parser = _Parser(
+    parser = Parser(
         prog="itk-lbr preview",
         usage="itk-lbr preview INPUT OUT.png [options]",
         description="Draw a central crop under denoise, with the noise that it removes, and under\n"
@@ -200,7 +228,7 @@ def preview_parser() -> argparse.ArgumentParser:
     parameters, add = dict(parameters_of(CoherenceEnhancing)), parser.add_argument
     add("input", type=Path, metavar="INPUT", help="An image file, a folder or a Zarr store.")
     add("output", type=Path, metavar="OUTPUT", help="The picture to write.")
-    _add_input(parser)
+    add_input(parser)
     denoising = parameters_of(METHODS["denoise"])
     for parameter, flag, default in (
         (denoising["strength"], "--strengths", [0.5, 1, 1.5]),
@@ -221,7 +249,7 @@ def preview_parser() -> argparse.ArgumentParser:
     parameters["diffusion_time"] = dataclasses.replace(parameters["diffusion_time"], default=3.0)
     parser.set_defaults(method=_DEFAULT_METHOD)
     for parameter in denoising["noise_sigma"], *parameters.values():
-        _add_parameter(parser, parameter)
+        add_parameter(parser, parameter)
     parser.set_defaults(noise_sigma=None, diffusion_time=parameters["diffusion_time"].default)
     return parser
 
@@ -241,7 +269,7 @@ def _parse_preview(arguments: Sequence[str]) -> argparse.Namespace:
 
 
 def _parse_filter(arguments: Sequence[str], is_command: bool) -> argparse.Namespace:
-    first = _Parser(add_help=False)
+    first = Parser(add_help=False)
     _add_method(first, is_command)
     method = first.parse_known_args(arguments)[0].method
     parser = filter_parser(method, is_command)
@@ -254,6 +282,8 @@ def _parse_filter(arguments: Sequence[str], is_command: bool) -> argparse.Namesp
         parser.error("an INPUT and an OUTPUT are required")
     *options.inputs, options.output = map(Path, paths)
     options.output_name = paths[-1]
+    if options.repeat and not (options.auto or METHODS[method].takes_repeat):
+        parser.error(f"{method} takes --repeat only along with --auto")
     options.into_folder = paths[-1].endswith(("/", os.sep))
     return options
 
@@ -271,6 +301,7 @@ def parse(command: str | None, before: list[str], after: list[str]) -> argparse.
         if command not in (None, "denoise", options.method):
             refuse(f"{command} and --method {options.method} are two methods: name one")
     kind = METHODS[options.method]
-    options.settings = kind(**{k: v for k, v in vars(options).items() if k in parameters_of(kind)})
+    options.given = {k: v for k, v in vars(options).items() if k in parameters_of(kind)}
+    options.settings = kind(**options.given)
     options.preview = preview
     return options

@@ -11,7 +11,7 @@ from .terminal import say
 
 
 def _guard(options: Namespace, inputs: list[Path]) -> Guard:
-    companions = list(filter(None, [options.mask, getattr(options, "repeat", None)]))
+    companions = list(filter(None, map(vars(options).get, ("mask", "repeat", "guide"))))
     for missing in (path for path in companions if not path.exists()):
         raise FileNotFoundError(f"{missing} does not exist")
     return guarding([*inputs, *companions], options.output)

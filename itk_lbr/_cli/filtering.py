@@ -10,13 +10,17 @@ import numpy as np
 from .. import __version__, _files
 from .._api.catalogue import ENTRIES
 from .._engine import Outcome, run
+from .._engine.series import Series
 from .._errors import collecting_warnings
 from .._files import Guard, Output
 from .._images import Image, Overrides
 from .._images.levels import working_dtype
+from .._methods.base import Method
 from .._numerics.workspace import Monitor
+from .._parameters import parameters_of
+from .._tuning import suggest
 from .blocks import dask_set_up
-from .terminal import progress_bar, say
+from .terminal import flag_words, progress_bar, say
 
 _FILTERING = 0.99  # of the progress bar, which is full only once the output is written
 _ACROSS_FRAMES = "; each frame by itself: --across-frames would use what they have in common"
@@ -29,17 +33,21 @@ def _read_shot(options: Namespace, path: Path, guard: Guard, in_pieces: bool) ->
     return image
 
 
+def _read_companion(path: Path | None, guard: Guard, in_pieces: bool) -> Image | None:
+    if path is None:
+        return None
+    with collecting_warnings():  # what it leaves unsaid is checked against the image
+        image = _files.read(path, in_pieces=in_pieces)
+    guard.protect(image.files, f"the input {path}")
+    return image
+
+
 def read(
     options: Namespace, path: Path, guard: Guard, in_pieces: bool = False
 ) -> tuple[Image, Image | None]:
     """Return the image and its mask. From now on, `guard` protects all their files."""
     image = _read_shot(options, path, guard, in_pieces)
-    if not options.mask:
-        return image, None
-    with collecting_warnings():  # what it leaves unsaid is checked against the image
-        mask = _files.read(options.mask, in_pieces=in_pieces)
-    guard.protect(mask.files, f"the input {options.mask}")
-    return image, mask
+    return image, _read_companion(options.mask, guard, in_pieces)
 
 
 def _removed(shots: list[Image], result: Image) -> Image:
@@ -61,6 +69,19 @@ def _refuse_overlap(output: list[Path], removed: list[Path]) -> None:
         )
 
 
+def _chosen(options: Namespace, path: Path, series: Series) -> Method:
+    """Return the method with the settings that suit this input, and print them as flags."""
+    chosen = suggest(options.settings, options.given, series, options.threads)
+    parameters = parameters_of(type(options.settings))
+    if not options.quiet:
+        words = [
+            word for name, value in chosen.items() for word in flag_words(parameters[name], value)
+        ]
+        say(f"{path}: chose {' '.join(words) or 'nothing'}")
+    checked = {name: parameters[name].check(value) for name, value in chosen.items()}
+    return dataclasses.replace(options.settings, **checked)
+
+
 def in_blocks(options: Namespace, path: Path) -> bool:
     return bool(_files.is_zarr(path) or options.memory_limit or options.scheduler)
 
@@ -70,10 +91,12 @@ class Conversion:
     """An input that has been read, with outputs that are known to be writable."""
 
     options: Namespace
+    method: Method
     path: Path
     image: Image
     mask: Image | None
     repeat: Image | None
+    guide: Image | None
     output: Output
     removed: Output | None
 
@@ -84,20 +107,25 @@ class Conversion:
         image, mask = read(options, path, output.guard, in_pieces)
         if options.repeat:
             repeat = _read_shot(options, options.repeat, output.guard, in_pieces)
+        guide = _read_companion(options.guide, output.guard, in_pieces)
         files = output.check(image.blank(options.output_type))
         removed = Output.named(options.removed, output.guard, None) if options.removed else None
         if removed:
             _refuse_overlap(files, [removed.path])
             _refuse_overlap(files, removed.check(image.blank(working_dtype(image.dtype))))
-        return cls(options, path, image, mask, repeat, output, removed)
+        method = options.settings
+        if options.auto:  # the repeat then only judges the trials
+            method, repeat = _chosen(options, path, Series(image, mask, None, repeat, guide)), None
+        return cls(options, method, path, image, mask, repeat, guide, output, removed)
 
     def filter(self, threads: int | None, monitor: Monitor) -> Outcome:
         options = self.options
         return run(
-            options.settings,
+            self.method,
             self.image,
             mask=self.mask,
             repeat=self.repeat,
+            guide=self.guide,
             dtype=options.output_type,
             threads=threads,
             monitor=monitor,
@@ -114,7 +142,7 @@ class Conversion:
             self.removed.write(_removed(shots, outcome.output))
 
     def summarise(self, outcome: Outcome) -> None:
-        method = self.options.settings
+        method = self.method
         if (summary := outcome.summary(method)) and not self.options.quiet:
             could_join = "across_frames" in vars(method) and not method.joins_frames
             if could_join and len(outcome.frame_reports) > 1:

@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._api.catalogue import COMMANDS
-from .._api.signatures import shown
 from .._engine.crops import Crop, Previewer, around
 from .._engine.series import Series
 from .._errors import Option
@@ -21,7 +20,7 @@ from .._methods.base import Method, Reports
 from .._methods.denoising import Denoising
 from .._parameters import parameters_of
 from . import sheet
-from .terminal import flag_of, progress_bar
+from .terminal import flag_of, flag_words, progress_bar, typed
 
 _THIN = 4  # an axis shorter than this is one to cut across
 _INPUT_FLAGS = "series", "axes", "channel_axis", "spacing", "mask"
@@ -34,21 +33,13 @@ def _label(method: Method, varied: list[str], options: Namespace) -> str:
     words = [next(name for name, kind in COMMANDS.items() if kind is type(method))]
     for name, parameter in parameters_of(type(method)).items():
         value = getattr(method, name)
-        if name not in varied and value == parameter.default:
-            continue
-        if parameter.kind is bool:
-            words.append(parameter.flag if value else "--no-" + parameter.flag[2:])
-        else:
-            words += [parameter.flag, _typed(shown(value))]
+        if name in varied or value != parameter.default:
+            words += flag_words(parameter, value)
     for name in _INPUT_FLAGS:
         if (value := getattr(options, name)) is not None:
             values = value if isinstance(value, list) else [value]
-            words += [flag_of(Option(name)), *map(_typed, values)]
+            words += [flag_of(Option(name)), *map(typed, values)]
     return shlex.join(words)
-
-
-def _typed(value: Any) -> str:
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 class _View:

@@ -7,7 +7,7 @@ from pathlib import Path
 from .._api.catalogue import COMMANDS
 from .._parameters import parameters_of
 
-_NAMES = [*COMMANDS, "preview", "compile", "info"]
+_NAMES = [*COMMANDS, "preview", "orientation", "compile", "info"]
 _ALWAYS_FIRST = "denoise", "preview", "compile"  # as the first word, these are never a file's name
 _LISTS = "--spacing", "--strength", "--lambda"  # with or without an s
 _PER_CHANNEL = "--noise-sigma"
@@ -22,7 +22,15 @@ def _switches() -> set[str]:
     """The flags that take no value."""
     parameters = (p for method in COMMANDS.values() for p in parameters_of(method).values())
     flags = {parameter.flag for parameter in parameters if parameter.kind is bool}
-    return {"-h", "--help", "--version", "--quiet", *flags, *("--no-" + f[2:] for f in flags)}
+    return {
+        "-h",
+        "--help",
+        "--version",
+        "--quiet",
+        "--auto",
+        *flags,
+        *("--no-" + f[2:] for f in flags),
+    }
 
 
 def _is_number(word: str) -> bool:
@@ -75,6 +83,8 @@ def _is_input(word: str, others: list[str], has_method: bool) -> bool:
         )
     if Path(word).is_file() or len(others) == 1 or has_method:
         return True
+    if word == "orientation" and len(others) == 2:  # the folder is that of some earlier maps
+        return False
     output = Path(others[-1] if others else word)
     if not output.suffix and not output.resolve().is_relative_to(Path(word).resolve()):
         raise ValueError(

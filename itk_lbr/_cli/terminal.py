@@ -4,7 +4,9 @@ import os
 import sys
 from collections.abc import Callable
 
+from .._api.signatures import shown
 from .._errors import Message, Option
+from .._parameters import Parameter
 from .._progress import PlainBar
 
 _CLEAR_LINE = "\r\x1b[K"
@@ -14,6 +16,17 @@ def flag_of(option: Option) -> str:
     flag = "--output-type" if option.name == "dtype" else "--" + option.name.replace("_", "-")
     values = [option.value] if isinstance(option.value, str) else map(str.upper, option.value)
     return " ".join([flag, *values])
+
+
+def typed(value: object) -> str:
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def flag_words(parameter: Parameter, value: object) -> list[str]:
+    """Return what a user would type to give a parameter this value."""
+    if parameter.kind is bool:
+        return [parameter.flag if value else "--no-" + parameter.flag[2:]]
+    return [parameter.flag, typed(shown(value))]
 
 
 def say(*parts: object) -> None:
