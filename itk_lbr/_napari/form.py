@@ -4,6 +4,7 @@ import ast
 from enum import Enum
 from typing import Any
 
+import numpy as np
 from magicgui.widgets import CheckBox, ComboBox, Container, FloatSpinBox, LineEdit, SpinBox
 from qtpy.QtWidgets import QLabel
 
@@ -94,6 +95,16 @@ class Form(Container):
     def _unfold(self, shown: bool) -> None:
         for name in self._folded:
             self[name].visible = shown
+
+    def fill(self, settings: dict[str, Any]) -> None:
+        """Show these values, with as many decimals as they need."""
+        for name, value in settings.items():
+            control = self[name]
+            if isinstance(control, FloatSpinBox):
+                decimals = len(np.format_float_positional(value).partition(".")[2])
+                control.native.setDecimals(max(decimals, control.native.decimals()))
+                control.max = max(control.max, value)
+            control.value = repr(value) if isinstance(control, LineEdit) else value
 
     def settings(self) -> dict[str, Any]:
         """The values that are not defaults, as a user would write them."""

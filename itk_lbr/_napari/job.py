@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,10 +10,11 @@ import dask
 import dask.array as da
 import numpy as np
 
-from .. import _memory
+from .. import _memory, _tuning
 from .._api.entry import Entry
 from .._api.functions import apply
 from .._engine import Outcome
+from .._engine.series import Series
 from .._errors import collecting_warnings
 from .._images import Image, wrap
 from .._images.levels import working_dtype
@@ -113,6 +114,20 @@ class Job:
         with collecting_warnings() as warnings:
             outcome = apply(self.entry.name, method, values | self.keywords)
         return Result.of(method, outcome, warnings)
+
+    def suggest(self, progress: Progress) -> tuple[dict[str, Any], list[str]]:
+        """Return numbers that suit the image, under the other settings shown, and some notes."""
+        given = [name for name in parameters_of(self.entry.method) if name not in _tuning.NUMBERS]
+        method = replace(
+            self, settings={k: v for k, v in self.settings.items() if k in given}
+        ).method
+        with collecting_warnings() as warnings:
+            chosen = _tuning.suggest(
+                method, given, Series(self.wrapped(), self.mask), None, progress
+            )
+        notes = [sentence(f"warning: {in_panel_words(w, self.entry.method)}") for w in warnings]
+        earlier = {name: getattr(method, name) for name in self.settings if name not in given}
+        return earlier | chosen, notes
 
     def removed(self, given: Any, result: Any) -> Any:
         """Return a layer's pixels less their result, without alpha."""

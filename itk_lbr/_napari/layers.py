@@ -130,6 +130,12 @@ def position(layer: Any, start: list[int]) -> Any:
     return layer.affine.inverse(layer.data_to_world(start))
 
 
+def place(layer: Any) -> dict[str, Any]:
+    """Return the keywords that put a new layer where this one is."""
+    state = layer.as_layer_data_tuple()[1]
+    return {key: state[key] for key in _PLACE}
+
+
 def like(layer: Any, levels: list[Any], **changes: Any) -> Any:
     """A new image layer, with the place and look of `layer`."""
     state = layer.as_layer_data_tuple()[1]

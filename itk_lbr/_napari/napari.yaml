@@ -6,6 +6,9 @@ contributions:
     - id: itk-lbr.widget
       title: Denoise and enhance
       python_name: itk_lbr._napari.widget:DiffusionWidget
+    - id: itk-lbr.orientation
+      title: Orientation
+      python_name: itk_lbr._napari.orientation:OrientationWidget
     - id: itk-lbr.reader
       title: Open an image with its axes and spacing
       python_name: itk_lbr._napari.reader:get_reader
@@ -18,6 +21,8 @@ contributions:
   widgets:
     - command: itk-lbr.widget
       display_name: Denoise and enhance
+    - command: itk-lbr.orientation
+      display_name: Orientation
   menus:
     napari/layers/filter:
       - command: itk-lbr.widget

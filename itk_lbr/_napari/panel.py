@@ -12,7 +12,7 @@ from . import channels, layers
 from .form import Form
 from .preview_layer import is_preview
 from .reader import WARNINGS
-from .wording import FLOAT_OUTPUT, sentence
+from .wording import FLOAT_OUTPUT, SUGGEST, sentence
 
 METHODS = [entry for entry in ENTRIES if entry.command]
 
@@ -40,6 +40,9 @@ class Panel(QWidget):
         self.axes.tooltip = "Two or three axes. Each position on the others is filtered by itself."
         self.method = ComboBox(label="Method", choices=[(e.title, e.name) for e in METHODS])
         self.forms = {entry.name: Form(entry.method) for entry in METHODS}
+        self.suggest_button = PushButton(
+            text=SUGGEST, tooltip="Fill in the values that suit this image, within the mask."
+        )
         self.as_float = CheckBox(
             text=FLOAT_OUTPUT,
             tooltip="Do not round the result to whole numbers, which loses much of a faint image.",
@@ -63,7 +66,7 @@ class Panel(QWidget):
         for control in self.image, self.mask, self.axes, self.method:
             control.min_width = 200  # or the longest choice would widen the panel
         self._outputs = _group(self.as_float, self.keep_removed, layout="horizontal")
-        self._settings = _group(inputs, *self.forms.values())
+        self._settings = _group(inputs, *self.forms.values(), self.suggest_button)
         self._settings.native.layout().addStretch()
         self._buttons = _group(
             self.live, self.apply_button, self.cancel_button, layout="horizontal"

@@ -8,11 +8,13 @@ from typing import Any
 
 import napari
 import numpy as np
+from napari.utils.notifications import show_warning
 from qtpy.QtCore import QTimer
 from qtpy.QtWidgets import QApplication
 
 from .._api.entry import Entry
 from .._engine.crops import Crop
+from .._tuning import serves
 from . import layers, results
 from .job import Job
 from .panel import METHODS, Panel
@@ -45,6 +47,7 @@ class DiffusionWidget(Panel):
         self.method.changed.connect(self._on_method)
         for control in self.axes, self.live, self.as_float, self.keep_removed, *self.forms.values():
             control.changed.connect(self._schedule)
+        self.suggest_button.changed.connect(self._suggest)
         self.apply_button.changed.connect(self._apply)
         self.cancel_button.changed.connect(self._cancel)
         for emitter in self.viewer.layers.events.inserted, self.viewer.layers.events.removed:
@@ -125,6 +128,7 @@ class DiffusionWidget(Panel):
     def _on_method(self) -> None:
         for name, form in self.forms.items():
             form.visible = name == self.method.value
+        self.suggest_button.visible = serves(self._entry.method())
         self._schedule()
 
     def _schedule(self, *_: Any) -> None:
@@ -208,6 +212,29 @@ class DiffusionWidget(Panel):
         self._previewed = None
         with self._changing_layers():
             self._preview.remove()
+
+    def _suggest(self) -> None:
+        try:
+            job = self._job()
+        except (TypeError, ValueError) as problem:
+            self.status.setText(self._refusal(problem))
+            return
+        self._drop_preview()
+        self._applying = True
+        self._runner.start(job.suggest, partial(self._fill_form, job))
+        self._set_busy(True, f"Trying settings. {_COMPILING}")
+
+    def _fill_form(self, job: Job, future: Future) -> None:
+        self._applying = False
+        if problem := future.exception():
+            self._set_busy(False, self._refusal(problem))
+            return
+        settings, notes = future.result()
+        self.forms[job.entry.name].fill(settings)
+        self._set_busy(False, "The settings are filled in.")
+        for note in notes:  # the preview would soon replace them in the status
+            show_warning(note)
+        self._schedule()
 
     def _apply(self) -> None:
         try:

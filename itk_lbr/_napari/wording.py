@@ -6,8 +6,10 @@ from .._errors import Message, Option
 from .._parameters import parameters_of
 
 FLOAT_OUTPUT = "Float output"
+SUGGEST = "Suggest settings"
 
 _OPTIONS = {  # what takes the place of the keywords that are no method's own
+    "auto": f"“{SUGGEST}”",
     "axes": "“Filter along”",
     "channel_axis": "the layer's axis labels",
     "dtype": f"“{FLOAT_OUTPUT}”",

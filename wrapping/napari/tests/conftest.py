@@ -22,7 +22,7 @@ def viewer(window):
 @pytest.fixture
 def widget(viewer, qtbot):
     """As the Plugins menu opens it, with `settle` to wait for whatever it has to do."""
-    dock, widget = viewer.window.add_plugin_dock_widget("itk-lbr")
+    dock, widget = viewer.window.add_plugin_dock_widget("itk-lbr", "Denoise and enhance")
 
     def idle():
         return not (widget._pause.isActive() or widget._runner.busy)

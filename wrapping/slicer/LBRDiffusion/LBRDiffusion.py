@@ -27,6 +27,7 @@ from slicer.ScriptedLoadableModule import (
 from slicer.util import VTKObservationMixin
 
 DENOISE = next(iter(lib.PRESETS))
+LAMBDA_RANGE = 1e-6, 100
 # Each has a widget and a label of its name in the .ui file.
 STARTING_VALUES = {
     name: value
@@ -63,7 +64,7 @@ class LBRDiffusionParameterNode:
     preset: Annotated[str, Choice(list(lib.PRESETS))] = DENOISE
     strength: Annotated[float, WithinRange(0, 10)] = STARTING_VALUES["strength"]
     diffusion_time: Annotated[float, WithinRange(0, 1000)] = STARTING_VALUES["diffusion_time"]
-    lambda_: Annotated[float, WithinRange(0.0001, 1)] = STARTING_VALUES["lambda_"]
+    lambda_: Annotated[float, WithinRange(*LAMBDA_RANGE)] = STARTING_VALUES["lambda_"]
     noise_scale: Annotated[float, WithinRange(0, 50)] = STARTING_VALUES["noise_scale"]
     feature_scale: Annotated[float, WithinRange(0, 50)] = STARTING_VALUES["feature_scale"]
     sigma_minimum: Annotated[float, WithinRange(0.1, 50)] = STARTING_VALUES["sigma_minimum"]
@@ -95,6 +96,7 @@ class LBRDiffusionWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
         for event in scene.EndCloseEvent, scene.EndImportEvent:
             self.addObserver(scene, event, self.onSceneEndClose)
         self.ui.presetComboBox.connect("activated(int)", self.onPresetChosen)
+        self.ui.suggestButton.connect("clicked(bool)", self.onSuggest)
         self.ui.applyButton.connect("clicked(bool)", self.onApply)
         self.ui.cancelButton.connect("clicked(bool)", self.onCancel)
         self.enter()
@@ -137,11 +139,13 @@ class LBRDiffusionWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
     def _refresh(self, *_: Any) -> None:
         ready = self._choices is not None and self._choices.inputVolume is not None
         self.ui.applyButton.setEnabled(ready and not self._running)
+        self.ui.suggestButton.setEnabled(ready and not self._running)
         self.ui.cancelButton.setEnabled(self._running)
         self.ui.progressBar.setVisible(self._running)
         self.ui.volumesGroup.setEnabled(not self._running)
         self.ui.parametersGroup.setEnabled(not self._running)
         if self._choices is not None:
+            self.ui.suggestButton.setVisible(lib.PRESETS[self._choices.preset].can_suggest)
             for name in STARTING_VALUES:
                 for widget in name, f"{name}_label":
                     shown = name in lib.PRESETS[self._choices.preset].adjustable
@@ -160,20 +164,29 @@ class LBRDiffusionWidget(ScriptedLoadableModuleWidget, VTKObservationMixin):
         if self._cancelled:
             raise lib.Cancelled
 
+    def onSuggest(self, *_arguments: Any) -> None:
+        self._run(self.logic.suggest, _("No settings were suggested."))
+
     def onApply(self, *_arguments: Any) -> None:
         choices = self._choices
+        if self._run(self.logic.apply, _("The volume was not filtered.")):
+            slicer.util.setSliceViewerLayers(background=choices.outputVolume)
+
+    def _run(self, action: Callable[..., bool], failure: str) -> bool:
+        """Call a method of the logic under the progress bar, and say whether it succeeded."""
+        choices, succeeded = self._choices, False
         self._running, self._cancelled = True, False
         self.ui.statusLabel.setText("")
         self._refresh()
         try:
-            with slicer.util.tryWithErrorDisplay(_("The volume was not filtered.")):
+            with slicer.util.tryWithErrorDisplay(failure):
                 ready = self.logic.ensureRequirements() and not self._cancelled
-                if ready and self.logic.apply(choices, self._onProgress):
+                if succeeded := ready and action(choices, self._onProgress):
                     self.ui.statusLabel.setText(self.logic.summary)
-                    slicer.util.setSliceViewerLayers(background=choices.outputVolume)
         finally:
             self._running = False
             self._refresh()
+        return succeeded
 
 
 def _copy_of(volume: Any) -> Any:
@@ -186,7 +199,7 @@ def _copy_of(volume: Any) -> Any:
 
 class LBRDiffusionLogic(ScriptedLoadableModuleLogic):
     process = staticmethod(lib.filter_volume)
-    summary = ""  # of the last `apply`: the measured noise, and any warnings
+    summary = ""  # of the last `apply` or `suggest`: the measured noise, and any warnings
 
     def getParameterNode(self) -> Any:
         return LBRDiffusionParameterNode(super().getParameterNode())  # type: ignore[call-arg]
@@ -200,6 +213,19 @@ class LBRDiffusionLogic(ScriptedLoadableModuleLogic):
                 return False
             with slicer.util.WaitCursor():
                 lib.install(missing)
+        return True
+
+    def suggest(self, choices: Any, progress: Callable[[float], object] | None = None) -> bool:
+        """Set the preset's values in a parameter node to suit its input. False if cancelled."""
+        given = choices.inputVolume, choices.preset, choices.maskVolume
+        try:
+            values, self.summary = lib.suggest_values(*given, progress)
+        except lib.Cancelled:
+            return False
+        for name, value in values.items():
+            setattr(
+                choices, name, float(np.clip(value, *LAMBDA_RANGE)) if name == "lambda_" else value
+            )
         return True
 
     def apply(self, choices: Any, progress: Callable[[float], object] | None = None) -> bool:

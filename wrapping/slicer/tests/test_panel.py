@@ -187,3 +187,21 @@ def test_nothing_is_installed_without_asking(widget, monkeypatch, agreed):
     monkeypatch.setattr(slicer.util, "confirmOkCancelDisplay", lambda _: agreed)
     widget.onApply()
     assert (lib.install.call_count, volume_count()) == (agreed, 1 + agreed)
+
+
+def test_the_button_fills_in_suggested_settings(widget):
+    choices = widget.logic.getParameterNode()
+    assert widget.ui.suggestButton.isHidden()
+    choices.preset = "Denoise, keeping edges"
+    assert not widget.ui.suggestButton.isHidden()
+    widget.ui.suggestButton.click()
+    voxels, spacing = (
+        slicer.util.arrayFromVolume(choices.inputVolume),
+        choices.inputVolume.GetSpacing(),
+    )
+    wanted = lib.call_itk_lbr(
+        "suggest_settings", "coherence_enhancing_diffusion", voxels, spacing=spacing[::-1]
+    )
+    for name in lib.PRESETS[choices.preset].adjustable:
+        assert getattr(choices, name) == wanted[name]
+    assert volume_count() == 1 and widget.ui.applyButton.isEnabled()

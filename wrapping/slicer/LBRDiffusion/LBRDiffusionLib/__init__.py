@@ -2,7 +2,7 @@
 
 from .child import call_itk_lbr, stop_worker
 from .dependencies import import_itk_lbr, install, missing_requirements
-from .volumes import PRESETS, Cancelled, filter_volume
+from .volumes import PRESETS, Cancelled, filter_volume, suggest_values
 
 __all__ = [
     "PRESETS",
@@ -13,4 +13,5 @@ __all__ = [
     "install",
     "missing_requirements",
     "stop_worker",
+    "suggest_values",
 ]

@@ -21,6 +21,10 @@ class Preset:
     fixed: dict[str, Any]
     adjustable: dict[str, Any]  # with their starting values; lengths are in voxels
 
+    @property
+    def can_suggest(self) -> bool:
+        return self.function == "coherence_enhancing_diffusion"
+
 
 # Scenes are saved with these names.
 PRESETS = {
@@ -87,6 +91,29 @@ def _mask_on(volume: Any, mask: Any) -> NDArray:
     return voxels.copy()
 
 
+def _layout(source: Any, mask: Any) -> dict[str, Any]:
+    """Return the keywords that tell itk_lbr what the array of a volume's voxels is."""
+    return {
+        "spacing": source.GetSpacing()[::-1],
+        "channel_axis": -1,
+        "has_alpha": source.GetVoxelVectorType() == source.VoxelVectorTypeColorRGBA,
+        "mask": None if mask is None else _mask_on(source, mask),
+    }
+
+
+def suggest_values(
+    source: Any, preset: str, mask: Any = None, progress: Callable[[float], object] | None = None
+) -> tuple[dict[str, float], str]:
+    """Return values that suit a volume for a preset's adjustable parameters, and any warnings."""
+    _check(source, "input")
+    chosen = PRESETS[preset]
+    keywords = _layout(source, mask) | chosen.fixed | {"adimensionize": True}
+    arguments = chosen.function, _voxels_of(source.GetImageData()).copy()
+    results, notes = call_each({"suggest_settings": keywords}, arguments, progress)
+    found = results["suggest_settings"].items()
+    return {name: value for name, value in found if name in chosen.adjustable}, "\n".join(notes)
+
+
 def filter_volume(
     source: Any,
     target: Any,
@@ -120,12 +147,7 @@ def filter_volume(
     image.DeepCopy(source.GetImageData())
     voxels = _voxels_of(image)
     chosen = PRESETS[preset]
-    layout = {
-        "spacing": source.GetSpacing()[::-1],
-        "channel_axis": -1,
-        "has_alpha": vector_type == source.VoxelVectorTypeColorRGBA,
-        "mask": None if mask is None else _mask_on(source, mask),
-    }
+    layout = _layout(source, mask)
     functions = {"estimate_noise": layout} if chosen.function == "denoise" else {}
     output = {"dtype": "float32"} if float_output and voxels.dtype.kind != "f" else {}
     functions[chosen.function] = layout | output | chosen.fixed | chosen.adjustable | parameters
