@@ -177,4 +177,4 @@ def test_a_run_that_changes_next_to_nothing_says_so():
         warnings.simplefilter("error")
         LBR(image, enhancement="cEED")
         LBR(image, diffusion_time=0)
-        LBR(np.ones((20, 20)))
+        LBR(np.pad(np.ones((20, 20)), 30), enhancement="cEED")

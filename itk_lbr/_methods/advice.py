@@ -21,6 +21,7 @@ FLATTENS, IDLE = "will all but flatten this image", "will change next to nothing
 
 # A change is not seen if, at most pixels, it is this far below the usual step between neighbours.
 _MOST, _INVISIBLE = 0.8, 0.25
+_FEWEST_VARYING = 0.1  # a share of the pixels. With fewer it is a drawing, with nothing to remove
 _FAR_OUT = 200  # times the range of the other pixels
 _FEWEST_LEVELS = 16  # with fewer it is a label map, whose values may lie anywhere
 
@@ -66,7 +67,8 @@ class PixelSample:
 
         def check() -> None:
             changes = abs(scattered_values(self.domain)[0] - before)[varies]
-            if len(steps) and np.quantile(changes, _MOST) < _INVISIBLE * np.median(steps):
+            is_noisy = len(steps) > _FEWEST_VARYING * varies.size
+            if is_noisy and np.quantile(changes, _MOST) < _INVISIBLE * np.median(steps):
                 warn(
                     Message(
                         "these settings change next to nothing in most of this image: ",
