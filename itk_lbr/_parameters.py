@@ -9,8 +9,9 @@ import enum
 import math
 import numbers
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -119,7 +120,8 @@ def choice(kind: type[_Choice], default: _Choice | None, help: str) -> Any:
     return _declare(Parameter(kind, default, help, "one of " + ", ".join(m.name for m in kind)))
 
 
-def parameters_of(method: type) -> dict[str, Parameter]:
+@cache
+def parameters_of(method: type) -> Mapping[str, Parameter]:
     """A method's parameters by keyword: its own first, then those it inherits."""
     fields = {field.name: field for field in dataclasses.fields(method)}
     names = [name for base in method.__mro__ for name in vars(base) if name in fields]

@@ -5,6 +5,7 @@ T, and any other letter in a file, counts frames, which are filtered one by one.
 """
 
 import operator
+from functools import lru_cache
 from typing import Any
 
 from .._errors import Message, Option, warn
@@ -28,6 +29,11 @@ _NAMES = {
 def role(letter: str) -> str:
     """Return the part that a letter plays: T, C, Z, Y or X."""
     return _ROLES.get(letter, "T")
+
+
+@lru_cache(256)  # a run asks some twenty times, which would show on a small image
+def playing(letters: str, roles: str) -> tuple[int, ...]:
+    return tuple(k for wanted in roles for k, x in enumerate(letters) if role(x) == wanted)
 
 
 def letter_of(name: object) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .axes import FOURTH, Shape, role
+from .axes import FOURTH, Shape, playing
 from .geometry import Geometry
 from .history import History, Step
 
@@ -93,7 +93,7 @@ class Image:
 
     def playing(self, roles: str) -> list[int]:
         """Return the axes that play each of `roles` in turn, which are among T, C, Z, Y and X."""
-        return [k for wanted in roles for k, x in enumerate(self.axes) if role(x) == wanted]
+        return list(playing(self.axes, roles))
 
     def lengths(self, axes: list[int]) -> Shape:
         return tuple(self.array.shape[k] for k in axes)
