@@ -141,7 +141,8 @@ def test_the_command_takes_a_noise_level_for_each_channel(capfd):
     np.save("in.npy", image)
     flags = ["--axes", "CYX", "--noise-sigma", "1", "2", "3"]
     expected = itk_lbr.denoise(image, axes="CYX", noise_sigma=(1, 2, 3))
-    for words in ["denoise", "in.npy", "out.npy", *flags], [*flags, "denoise", "in.npy", "out.npy"]:
+    paths, joined = ["denoise", "in.npy", "out.npy"], [*flags[:2], "--noise-sigma=1", "2", "3"]
+    for words in paths + flags, flags + paths, paths + joined:
         assert main(words) == 0
         same(np.load("out.npy"), expected)
     assert "2 values" in failure(capfd, "denoise", "in.npy", "out.npy", *flags[:-1])

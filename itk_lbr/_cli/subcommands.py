@@ -62,7 +62,8 @@ def with_channels_joined(words: list[str]) -> list[str]:
 
     A number stays a path if it names a file, or if the input or the output would else be missing.
     """
-    if _PER_CHANNEL not in words:
+    parts = (w.split("=", 1) if w.startswith(_PER_CHANNEL + "=") else [w] for w in words)
+    if _PER_CHANNEL not in (words := [part for word in parts for part in word]):
         return words
     first = last = words.index(_PER_CHANNEL) + 1
     spare_paths = len(_positions(words, _LISTS)) - 2
