@@ -151,6 +151,8 @@ def test_extreme_levels_stay_within_float32():
         np.testing.assert_allclose(denoise(noisy, noise_sigma=1e-30), noisy, atol=0.02)
         assert denoise(noisy, noise_sigma=1e300).std() < noisy.std()
         assert np.isfinite(denoise(faint)).all()
+        huge = 1e308 * noisy.astype(float)
+        np.testing.assert_allclose(denoise(huge, noise_sigma=1) / 1e308, noisy, atol=0.02)
 
 
 def test_channels_each_have_their_own_noise():

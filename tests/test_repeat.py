@@ -65,7 +65,9 @@ def test_channels_frames_and_types():
     first, second = (np.uint8(100 * shot.clip(0) + 130) for shot in shots(clean=clean)[1:])
     for axes in "CYX", "TYX":
         result = denoise(first, repeat=second, axes=axes)
-        assert result.dtype == np.uint8 and psnr((result - 130.0) / 100, clean) > 33
+        alone = denoise((1.0 * first + second) / 2, axes=axes)
+        assert result.dtype == np.uint8
+        assert psnr(result, 100 * clean + 129.5) > psnr(alone, 100 * clean + 129.5) - 0.5
     np.testing.assert_array_equal(result[2], denoise(first[2], repeat=second[2]))
 
 

@@ -24,9 +24,13 @@ from .tiles import Tiles
 from .variation import GREY_NODES, Variation, grey_nodes
 
 _FEWEST_PIXELS = 16  # in a tile: fewer say nothing of their noise
-_LARGEST_SIGMA = 1e6  # the image spans 2 at most, and float32 must hold the square
+# The image spans 2 at most, and float32 must hold a level's square and its inverse.
+LEAST_SIGMA, _LARGEST_SIGMA = 1e-12, 1e6
 # A level this many times the measured one is that of some other noise, of which nothing is known.
 _ANOTHER_NOISE = 4
+# Between these doubts, the level that is safe to remove falls from all of the measured one to this
+# share of it. A doubtful level is mostly too high, since fine anatomy was taken for noise.
+_DOUBTS, _SAFE_SHARE = (0.2, 0.28), 0.7
 _WORTH_TELLING = 1.5  # a factor between variances: of the grain, and of the variation
 # In the mean variance, no tile counts for more than this many times the usual highest. That leaves
 # room for the photon noise of bright objects, and keeps a bead from setting the image's level.
@@ -108,7 +112,7 @@ class Noise:
 
     def with_sigma(self, sigma: float) -> "Noise":
         """At a level that the user wants."""
-        sigma = min(sigma, _LARGEST_SIGMA)
+        sigma = sigma and min(max(sigma, LEAST_SIGMA), _LARGEST_SIGMA)
         if sigma < _ANOTHER_NOISE * self.sigma:
             return dataclasses.replace(self, sigma=sigma)
         return Noise.white(sigma, self.variation.by_place.ndim)
@@ -122,6 +126,11 @@ class Noise:
             return self
         bands = Bands(tiles.select(varying))
         return dataclasses.replace(self, bands=bands, factors=self.factors[:, varying])
+
+    @property
+    def safe_sigma(self) -> float:
+        """The level to work with: lower than `sigma` if that is in doubt."""
+        return self.sigma * float(np.interp(self.doubt, _DOUBTS, (1, _SAFE_SHARE)))
 
     @property
     def grain(self) -> float:

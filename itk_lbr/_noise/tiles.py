@@ -15,7 +15,7 @@ from .._numerics.domain import Domain, Part
 TILE_PIXELS = {2: 16**2, 3: 8**3}
 _MOST_TILES = {2: 1024, 3: 768}  # more would cost time, and hardly change the result
 _ENOUGH_TILES = 128  # for a rough figure
-_CLOSEST = 0.5  # in sides: tiles that overlap more than that tell nothing new
+_CLOSEST = 0.45  # in sides: tiles that overlap more than that tell little new
 # A tile that a mask cuts shows a false edge. Only those are kept that are nearly as whole as the
 # most whole fifth, which leaves some tiles even if the mask is thin or full of holes.
 _NEARLY_AS_WHOLE, _MOST_WHOLE = 0.9, 0.8
@@ -113,10 +113,10 @@ def _spread(last: int, count: int) -> NDArray:
     return np.union1d(half, last - half)
 
 
-def _starts(domain: Domain, side: tuple[int, ...]) -> list[NDArray]:
+def _starts(domain: Domain, side: tuple[int, ...], most: int) -> list[NDArray]:
     """Where the tiles begin along each axis."""
     shape, step = domain.grid.shape, _CLOSEST
-    wanted = _MOST_TILES[len(shape)] * domain.grid.size / max(domain.count, 1)
+    wanted = most * domain.grid.size / max(domain.count, 1)
     while True:
         counts = [round((n - s) / max(step * s, 1)) + 1 for n, s in zip(shape, side, strict=True)]
         if math.prod(counts) <= wanted:
@@ -148,10 +148,11 @@ def _gather(
     return np.stack(channels, 1), places + part.corner, inside.mean(axes)
 
 
-def sample(domain: Domain) -> Tiles:
-    """Return tiles from all over the image, within its mask."""
+def sample(domain: Domain, is_rough: bool = False) -> Tiles:
+    """Return tiles from all over the image, within its mask. A rough sample has fewer."""
     side = _sides(domain.grid.shape)
-    parts = domain.each(side, partial(_gather, side, _starts(domain, side)))
+    most = _ENOUGH_TILES if is_rough else _MOST_TILES[len(side)]
+    parts = domain.each(side, partial(_gather, side, _starts(domain, side, most)))
     pixels, corners, inside = (np.concatenate(pieces) for pieces in zip(*parts, strict=True))
     order = np.lexsort(corners.T[::-1])
     if len(order):

@@ -91,7 +91,8 @@ class Denoising(InPasses):
             "EffectiveNoiseSigma",
             "float | tuple[float, ...]",
             0.0,
-            "The one that it worked with, after NoiseSigma and Strength.",
+            "The one that it worked with, after NoiseSigma and Strength. It is lower than the "
+            "measured one if that is in doubt.",
         ),
         Report("NoiseDescription", "str", "", "The noise's grain and what it varies with."),
         Report("Caution", "str", "", "Why the last result is in doubt, if it is, and what helps."),
@@ -143,7 +144,7 @@ class Denoising(InPasses):
 
     def _sigmas(self, domain: Domain, measured: list[Noise]) -> list[float]:
         """The levels to work with."""
-        sigmas = [noise.sigma for noise in measured]
+        sigmas = [noise.safe_sigma for noise in measured]
         if given := self.given_sigmas(len(measured)):
             sigmas = [level / domain.unit for level in given]
         factor = max(self.strength, 1)

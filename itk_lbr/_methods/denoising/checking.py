@@ -1,8 +1,9 @@
 """Checking what was removed, the residual, against the noise model.
 
 A faint lesion that the stages took for noise shows as a bump in the smoothed residual. The more the
-residual stands out there, the more of it is put back. Some is put back everywhere. With a threshold
-instead, the highest bumps of the noise itself would be left in a clean background, as particles.
+residual stands out there, the more of it is put back. But the faintest lesions are no higher than
+the highest bumps of the noise, which would be left in a clean background as particles. So after a
+long diffusion, which can erase such lesions, a share is put back everywhere.
 """
 
 import math
@@ -19,10 +20,11 @@ from ..._numerics.domain import Domain, Field, Part
 from ..._numerics.structure import gaussian_halo
 from .original import Original, smooth_residual, write_residual
 
-# In turn: the scale in pixels at which the residual is smoothed, and the share of it that is put
-# back where nothing stands out. What is finer than the first scale is left to the stages.
-_SCALES = {2: ((2.5, 0.45), (7.0, 0.45)), 3: ((2.0, 0.3),)}
-_CERTAIN = 6.0  # the deviations at which the share has risen to 1
+_SCALES = {2: (2.5, 6.0), 3: (1.8, 4.0)}  # in pixels; what is finer is left to the stages
+# A diffusion time of this many times a scale's square leaves lesions of that scale most of their
+# contrast. The share of the time that goes beyond it is the share that is put back everywhere.
+_HARMLESS_TIME = {2: 4.0, 3: 3.0}
+_SUSPECT, _CERTAIN = 2.0, 6.0  # deviations between which the share rises from that to 1
 _SMALLEST_DEVIATION = 1e-6  # of a smoothed residual, in units of the noise: something to divide by
 
 # The power of what was removed over that of the noise, in some band of frequencies. It is 1.5 at
@@ -49,24 +51,27 @@ def _smooth(field: Field, scale: float, part: Part, smoothed: NDArray) -> float:
 
 def _put_back(field: Field, smoothed: Field, least: float, deviation: float, part: Part) -> None:
     work, precision, bumps = part.image(), part.planes(field)[1], part.planes(smoothed)[0]
-    slope = (1 - least) / (_CERTAIN * deviation)
 
     def add(start: int, stop: int) -> None:
-        share = np.minimum(least + slope * abs(bumps[start:stop] * precision[start:stop]), 1)
-        work.u[0, start:stop] += share * bumps[start:stop]
+        heights = abs(bumps[start:stop] * precision[start:stop]) / deviation
+        certainty = ((heights - _SUSPECT) / (_CERTAIN - _SUSPECT)).clip(0, 1)
+        work.u[0, start:stop] += (least + (1 - least) * certainty) * bumps[start:stop]
 
     work.each_chunk(add)
 
 
-def put_back_structure(domain: Domain, original: Original) -> None:
-    """Put back the residual of one channel as far as it stands out, at each scale in turn."""
+def put_back_structure(domain: Domain, original: Original, time: float) -> None:
+    """Put back some of one channel's residual, at each scale in turn. `time` is its diffusion's."""
     ndim = domain.grid.ndim
-    for scale, least in _SCALES[ndim]:
+    for scale in _SCALES[ndim]:
         task = partial(_smooth, original.field, scale)
         smoothed, sums = domain.fill(1, gaussian_halo(domain, scale), task)
         # What stands out moves a mean of absolute values less than it would a root mean square.
         deviation = math.sqrt(math.pi / 2) * math.fsum(sums) / max(domain.count, 1)
-        rule = least, max(deviation, _SMALLEST_DEVIATION)
+        rule = (
+            max(1 - _HARMLESS_TIME[ndim] * scale**2 / time, 0),
+            max(deviation, _SMALLEST_DEVIATION),
+        )
         domain.advance((0,) * ndim, partial(_put_back, original.field, smoothed, *rule))
         domain.discard(smoothed)
 
@@ -83,7 +88,7 @@ def exceeds_noise(domain: Domain, original: Original, noise: Noise) -> bool:
         return False
     ndim = domain.grid.ndim
     residual, _ = domain.fill(1, (0,) * ndim, partial(_in_units_of_noise, original.field))
-    tiles = sample(domain.of(residual)).spread_out()
+    tiles = sample(domain.of(residual), is_rough=True)
     domain.discard(residual)
     if not len(tiles := tiles.select(np.ptp(tiles.flat, axis=1) > 0)):
         return False

@@ -7,13 +7,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._noise import Noise
+from ..._noise import LEAST_SIGMA, Noise
 from ..._noise.variance_map import VarianceMap
 from ..._numerics import gaussians
 from ..._numerics.domain import Domain, Field, Part
 from ..._numerics.workspace import Workspace
-
-_LEAST_SIGMA = 1e-12  # squared precisions stay within float32
 
 
 def _keep(variances: VarianceMap, sigma: float, part: Part, original: NDArray) -> None:
@@ -44,7 +42,7 @@ class Original:
     @classmethod
     def of(cls, domain: Domain, noise: Noise, like: "Original | None" = None) -> "Original":
         """With `like`, the noise varies from pixel to pixel as it does there."""
-        grid, sigma = domain.grid, max(noise.sigma, _LEAST_SIGMA)
+        grid, sigma = domain.grid, max(noise.sigma, LEAST_SIGMA)
         if like:
             task = partial(_keep_like, like.field, like.sigma / sigma)
             return cls(domain.fill(2, (0,) * grid.ndim, task)[0], sigma)

@@ -53,7 +53,7 @@ class Turns:
         grid = domain.grid
         time, steps = diffuse_in_stages(domain, original, noise, self._report)
         if checked:
-            put_back_structure(domain, original)
+            put_back_structure(domain, original, time)
             self.removed_more_than_noise |= exceeds_noise(domain, original, noise)
         squares = domain.advance((0,) * grid.ndim, partial(_finish, self.share, original.field))
         domain.regrid(grid)
