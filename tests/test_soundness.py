@@ -197,8 +197,8 @@ def test_the_specks_of_spline_resampling_are_padding(shape, fill, order):
         for image in (clean + 50 * noise(shape), clean)
     )
     core = radius(shape) < 0.35 * shape[0] - 3
-    masked = denoise(noisy, mask=inside)
-    assert psnr(denoise(noisy)[core], clean[core]) > psnr(masked[core], clean[core]) - 1
+    assert estimate_noise(noisy) == pytest.approx((noisy - clean)[core].std(), rel=0.15)
+    assert psnr(denoise(noisy)[core], clean[core]) > psnr(noisy[core], clean[core]) + 10
 
 
 @pytest.mark.parametrize("shape", SHAPES)

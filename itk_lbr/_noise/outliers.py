@@ -22,13 +22,17 @@ from .tiles import Tiles
 # A majority is a share of a window, and how many times nearer to the background it is than an
 # outlier. Around the tip of a Gaussian spot with a scale of one pixel, too few are that near.
 # The nearest neighbours find a lone pixel or a line even on a slope. A larger window finds clumps.
-_OF_NEIGHBOURS, _OF_WINDOW = (0.6, 6.0), (0.7, 20.0)
+_OF_NEIGHBOURS, _OF_WINDOW = (0.6, 8.0), (0.7, 20.0)
 _RADIUS = {2: 3, 3: 2}  # of that window, in strides
 
 # A single photon on a black background passes that test too. So an outlier must also be this many
 # times as high as the image's usual peaks, which are one or two deviations of its noise.
 _PEAKS = 10
+# A few neighbours may agree by chance, so there it must be this many times the highest tile's too.
+_LOUDEST_PEAKS = 6
 _PEAK_QUANTILE = 0.95  # in a tile: its hot pixels are fewer than the rest
+# Correlated noise has few peaks, and low ones. This quantile of its steps stands in for them.
+_STEP_QUANTILE = 0.7
 
 # Beads, bars and lettering fill a window of neighbours, so a third window takes every fourth
 # pixel. Cells and vessels are as small, and should be denoised: an outlier there must be this many
@@ -71,13 +75,19 @@ def _tests(tiles: Tiles) -> list[_Test]:
     if not (peaks := heights[heights > 0]).size:
         return []
     # Where photons are so few that most tiles have none, the median peak is one photon.
-    peak = float(max(usual_highest(_sorted_quantile(heights, _PEAK_QUANTILE)), np.median(peaks)))
+    along_axes = (np.diff(pixels, axis=axis) for axis in range(1, pixels.ndim))
+    steps = abs(np.hstack([along.reshape(len(pixels), -1) for along in along_axes]))
+    by_tile = np.maximum(
+        _sorted_quantile(heights, _PEAK_QUANTILE), _sorted_quantile(np.sort(steps), _STEP_QUANTILE)
+    )
+    peak = float(max(usual_highest(by_tile), np.median(peaks)))
+    lone = max(_PEAKS * peak, _LOUDEST_PEAKS * float(by_tile.max()))
     values = np.sort(pixels.reshape(len(pixels), -1))
     low, high = (_sorted_quantile(values, quantile) for quantile in _CONTRAST_QUANTILES)
     wide = max(_WIDE_PEAKS * peak, _WIDE_CONTRASTS * float(usual_highest(high - low)))
     flank, radius = _FLANK_PEAKS * peak, _RADIUS[len(tiles.side)]
     return [
-        _Test((1, 1), _OF_NEIGHBOURS, _PEAKS * peak, (0, flank)),
+        _Test((1, 1), _OF_NEIGHBOURS, lone, (0, flank)),
         _Test((radius, 1), _OF_WINDOW, _PEAKS * peak, (0, flank)),
         _Test((radius, _WIDE_STRIDE), _OF_WINDOW, wide, (_FLANK, flank)),
     ]

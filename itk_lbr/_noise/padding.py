@@ -103,7 +103,7 @@ def _candidates(tiles: Tiles, speck: NDArray) -> Iterator[_Padding]:
 def _has_rim(pixels: NDArray, equal: NDArray) -> bool:
     """Whether the `equal` pixels of (tiles, *side) end as padding does."""
     share = equal.reshape(len(equal), -1).mean(1)
-    crossed = np.flatnonzero((share > 0) & (share < 1))
+    crossed = np.flatnonzero((share >= _FILLED) & (share < 1))
     if not len(crossed):
         return True  # the rim lies between the tiles
     crossed = crossed[:: -(-len(crossed) // _RIM_TILES)]
