@@ -90,15 +90,25 @@ def test_fine_anatomy_gains_from_other_frames_even_if_much_changes():
 
 
 @pytest.mark.filterwarnings("error")
-def test_each_frame_has_its_own_padding_and_hot_pixels():
+@pytest.mark.parametrize("is_padded", [False, True])
+def test_each_frame_has_its_own_padding_and_hot_pixels(is_padded):
     clean, noisy = still(8)
     spoiled = np.where(np.random.default_rng(0).random(noisy.shape) < 0.001, 300, noisy)
-    for k, frame in enumerate(spoiled):
+    for k, frame in enumerate(spoiled[: 8 * is_padded]):
         frame[: 1 + k % 3], frame[:, -1 - k :] = 0, 0
     result, sound = together(spoiled), spoiled == noisy
     np.testing.assert_array_equal(result[~sound], spoiled[~sound])
     inner = sound & (radius(SHAPE) < 28)
     assert psnr(result[inner], clean[inner]) > psnr(together(noisy)[inner], clean[inner]) - 1
+
+
+def test_a_hot_pixel_in_one_frame_leaves_no_speck_in_the_others():
+    clean, noisy = still(12)
+    places = radius(SHAPE).round() % 9 == 0
+    hot = places & (np.indices(SHAPE).sum(0) % 5 == 0)
+    noisy[3, hot] = 300
+    errors = np.delete(together(noisy) - clean, 3, 0)
+    assert errors[:, hot].std() < 1.25 * errors[:, ~hot].std()
 
 
 def response(event):
@@ -162,11 +172,12 @@ def test_faint_noise_on_a_series_of_high_contrast_is_measured_too():
     np.testing.assert_allclose(levels_of(frames, across_frames=True), 0.02, rtol=0.1)
 
 
-def test_frames_that_all_differ_have_no_more_noise_than_their_weakest_mixture():
+def test_frames_that_all_differ_cannot_be_told_from_frames_that_share_noise():
     courses = np.linalg.qr(noise((12, 12)))[0][:, :11]
     details = 3 * SIGMA * noise((11, *SHAPE), seed=5)
     frames = 10 * scene(SHAPE) + np.tensordot(courses, details, 1) + SIGMA * noise((12, *SHAPE))
-    assert np.median(levels_of(frames, across_frames=True)) < 2.2 * SIGMA
+    with pytest.warns(UserWarning, match="one by one"):
+        np.testing.assert_array_equal(together(frames), denoise(frames, axes="TYX"))
 
 
 def test_a_long_series_goes_in_windows(monkeypatch):

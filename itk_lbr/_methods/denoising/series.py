@@ -26,8 +26,11 @@ _ROUNDS = 2  # of finding the courses from the frames' noise levels, and the lev
 _LEAST_REMAINDER = 1e-7
 # If each frame has noise of its own, all courses have as much of it. Interpolating or filtering in
 # time takes it out of some: a fairly strong course then has this many times the noise of the
-# weakest. With fewer courses of noise alone than the second number, a single frame is compared.
-_DEPENDENT, _FEWEST_TO_COMPARE = 1.25, 4
+# weakest.
+_DEPENDENT = 1.25
+# With fewer courses of noise alone, a single frame is compared instead. It lies between the
+# strongest and the weakest, so a smaller ratio tells.
+_FEWEST_TO_COMPARE, _DEPENDENT_AMONG_FEW = 4, 1.12
 # A single frame that seems to have this many times the noise of the series has anatomy as fine as
 # its noise. It gains from the others even if the scene changes much.
 _FINE_ANATOMY = 1.3
@@ -59,13 +62,13 @@ def _usual_tiles(tiles: Tiles) -> Tiles:
 def _weakest_deviation(covariances: NDArray, tiles: Tiles) -> float:
     """The most noise that the weakest of all mixtures of the frames allows.
 
-    With few frames that all differ, as in diffusion MRI, even the weakest courses hold signal.
+    It is next to nothing if one frame is a copy or a mixture of others.
     """
     varying = np.trace(covariances, axis1=1, axis2=2) > 0
     least = max(np.linalg.eigvalsh(covariances[varying].mean(0))[0], 0)
     pixels = min(math.prod(tiles.side) * int(varying.sum()), math.prod(tiles.shape))
     by_chance = 1 - math.sqrt(covariances.shape[1] / pixels)  # Marchenko and Pastur's lower edge
-    return math.sqrt(least) / by_chance if least and by_chance > 0 else math.inf
+    return math.sqrt(least) / by_chance if by_chance > 0 else math.inf
 
 
 def _changes_much(powers: NDArray) -> bool:
@@ -84,7 +87,9 @@ class SeriesNoise:
 
     @property
     def of_frames(self) -> list[Noise]:
-        return [dataclasses.replace(self.noise, sigma=self.noise.sigma / s) for s in self.scales]
+        """Each frame's noise. It was measured apart from the scene, so it is not in doubt."""
+        noise = self.noise
+        return [dataclasses.replace(noise, sigma=noise.sigma / s, doubt=0.0) for s in self.scales]
 
     @classmethod
     def of(cls, tiles: Tiles) -> "SeriesNoise | None":
@@ -130,10 +135,11 @@ class SeriesNoise:
         usual = np.median(energies / noise.factors.prod(0)[:, None])
         sigma = min(noise.sigma, _weakest_deviation(products * np.outer(scales, scales), tiles))
         single, spare = noise_of(np.eye(frames)).sigma, frames - count
-        other = (
-            noise_of(courses[[count + spare // 3]]).sigma if spare >= _FEWEST_TO_COMPARE else single
-        )
-        if other > _DEPENDENT * sigma or (single < _FINE_ANATOMY * sigma and _changes_much(powers)):
+        if spare >= _FEWEST_TO_COMPARE:
+            is_dependent = noise_of(courses[[count + spare // 3]]).sigma > _DEPENDENT * sigma
+        else:
+            is_dependent = single > _DEPENDENT_AMONG_FEW * sigma
+        if is_dependent or (single < _FINE_ANATOMY * sigma and _changes_much(powers)):
             return None
         # The mean frame has less fine detail than the noise of one, and so cannot limit that.
         noise = dataclasses.replace(noise, sigma=sigma, fine_power=0)

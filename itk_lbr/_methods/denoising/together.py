@@ -18,6 +18,9 @@ from .series import SeriesNoise, denoise_series
 from .turns import Turns
 
 _TOGETHER = 0.8  # the share of the progress that comes before any frame is denoised by itself
+# Where up to this share of the pixels are unsound in only some frames, as hot ones are, the other
+# frames stand in for them. With more, the frames would share too much noise.
+_FEW_GAPS = 0.005
 _PER_FRAME = "MeasuredNoiseSigma", "EffectiveNoiseSigma"
 
 
@@ -77,13 +80,20 @@ def _sound_pixels(run: RunOnPixels, pixels: Any, valid: Any) -> Any:
     return np.stack([np.isnan(frame[0]) for frame in marked]) & valid
 
 
+def _with_gaps_filled(pixels: Any, sound: Any) -> Any:
+    """Return the frames with each unsound pixel replaced by its mean in those where it is sound."""
+    counts = sound.sum(0, np.float32)
+    means = np.where(sound, pixels, 0).sum(0, float) / np.maximum(counts, 1)
+    return np.where(sound | (counts == 0), pixels, means.astype(pixels.dtype))
+
+
 def _denoise_channel(
     method: Denoising, run: RunOnPixels, pixels: Any, masks: list[Any], progress: Progress
 ) -> list[tuple[Any, Reports]]:
     """Return each frame's result and reports.
 
-    The frames share the pixels that are sound in all. Any others are denoised frame by frame, as
-    all are if the frames cannot help each other.
+    The frames share the pixels that are sound in all, once a few gaps are filled. Any others are
+    denoised frame by frame, as all are if the frames cannot help each other.
     """
     valid, count = np.isfinite(pixels), len(pixels)
     if masks[0] is not None:
@@ -98,9 +108,12 @@ def _denoise_channel(
         return result[0], reports
 
     sound = _sound_pixels(run, pixels, valid)
-    common, together = sound.all(0), SeriesDenoising(**asdict(method))
+    gaps, shared, common = sound.any(0) & ~sound, pixels, sound.all(0)
+    if fills_gaps := 0 < float(gaps.mean()) <= _FEW_GAPS:
+        shared, common = _with_gaps_filled(pixels, sound), sound.any(0)
     try:
-        result, found = run(together, pixels, common, lambda x: progress(_TOGETHER * x), None)
+        together = SeriesDenoising(**asdict(method))
+        result, found = run(together, shared, common, lambda x: progress(_TOGETHER * x), None)
     except UnsuitableFramesError:
         warn(
             "the frames were denoised one by one, since the scene moves or changes too much, or "
@@ -108,6 +121,9 @@ def _denoise_channel(
             "or filtering in time"
         )
         return [alone(k) for k in range(count)]
+    if fills_gaps:  # under an empty mask, a run only gives the pixels the output's type
+        unchanged, _ = run(SoundPixels(), pixels, np.zeros_like(common), lambda _: None, None)
+        result = np.where(gaps, unchanged, result)
     frames, has_more = list(result), (sound & ~common).any(tuple(range(1, valid.ndim)))
     with collecting_warnings():  # and drop them: they speak of results that are mostly not used
         for k in np.flatnonzero(np.asarray(has_more)).tolist():
