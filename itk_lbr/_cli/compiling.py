@@ -14,10 +14,15 @@ from .._images import wrap
 from .._methods.anisotropic import Anisotropic
 from .._methods.base import Method
 from .._methods.linear import Linear
+from .._methods.orientation import OrientationTensors
 from .terminal import say
 
-_LIBRARY_ONLY = {"linear": Linear(), "own-rule": Anisotropic(transform=np.ones_like)}
-_NAMES = [*COMMANDS, *_LIBRARY_ONLY]
+_OTHERS = {
+    "linear": Linear(),
+    "own-rule": Anisotropic(transform=np.ones_like),
+    "orientation": OrientationTensors(),
+}
+_NAMES = [*COMMANDS, *_OTHERS]
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
@@ -66,7 +71,7 @@ def run_all(options: argparse.Namespace) -> int:
     dimensions = [options.dimension] if options.dimension else [2, 3]
     precisions = [options.precision] if options.precision else ["float32", "float64"]
     for name in options.methods or _NAMES:
-        method, start = _LIBRARY_ONLY.get(name) or COMMANDS[name](), time.monotonic()
+        method, start = _OTHERS.get(name) or COMMANDS[name](), time.monotonic()
         for dimension, precision in itertools.product(dimensions, precisions):
             _exercise(method, dimension, precision)
         if not options.quiet:
