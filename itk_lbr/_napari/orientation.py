@@ -121,7 +121,13 @@ class OrientationWidget(Container):
         if problem := future.exception():
             return self._refuse(problem)
         maps, name, place = future.result(), f"{layer.name} {of}", layers.place(layer)
-        look = {"edge_color": "white", "edge_width": 0.5, "vector_style": "line", "visible": False}
+        width = max(layers.shape_of(layer)[-2:]) / _LINES_ALONG / 12  # which shows at any size
+        look = {
+            "edge_color": "white",
+            "edge_width": width,
+            "vector_style": "line",
+            "visible": False,
+        }
         self._viewer.add_layer(Image(maps.colours, rgb=True, name=name, **place))
         self._viewer.add_layer(Vectors(maps.lines, name=f"{name} lines", **look, **place))
         self.image.value = layer
