@@ -120,7 +120,9 @@ def test_the_drop_in(settings):
     check(function, uneven((70, 60)), 32, **{"number_of_iterations": 5} | settings)
 
 
-@pytest.mark.parametrize("name", sorted(FILTERS.keys() - {"coherence", "gradient"}))
+@pytest.mark.parametrize(
+    "name", sorted(FILTERS.keys() - {"coherence", "gradient", "edge", "perona_malik"})
+)
 def test_other_methods_refuse_without_loading(name):
     unloadable = da.from_delayed(dask.delayed(pytest.fail)("loaded"), (9, 9), float)
     with pytest.raises(TypeError, match="Dask"):

@@ -196,4 +196,7 @@ def test_simpleitk_style_functions_take_their_settings_by_position():
     np.testing.assert_array_equal(sitk.GetArrayFromImage(found), expected)
     for function in filter(inspect.isfunction, map(vars(itk_lbr.sitk).get, itk_lbr.sitk.__all__)):
         parameters = inspect.signature(function).parameters.values()
-        assert {p.name for p in parameters if p.kind is p.KEYWORD_ONLY} <= {"maskImage"}
+        assert {p.name for p in parameters if p.kind is p.KEYWORD_ONLY} <= {
+            "maskImage",
+            "guideImage",
+        }
