@@ -120,9 +120,13 @@ def choice(kind: type[_Choice], default: _Choice | None, help: str) -> Any:
     return _declare(Parameter(kind, default, help, "one of " + ", ".join(m.name for m in kind)))
 
 
-@cache
 def parameters_of(method: type) -> Mapping[str, Parameter]:
     """A method's parameters by keyword: its own first, then those it inherits."""
+    return _parameters_of(method)
+
+
+@cache  # apart, since type checkers do not take a dataclass for hashable
+def _parameters_of(method: Any) -> Mapping[str, Parameter]:
     fields = {field.name: field for field in dataclasses.fields(method)}
     names = [name for base in method.__mro__ for name in vars(base) if name in fields]
     return {
