@@ -28,6 +28,8 @@ Settings = dict[str, Any]
 # With the tuners' efforts, they keep the time under that of ten `denoise`s of 512² or 128³.
 _SAMPLED, _SURVEYED = {2: 2**16, 3: 2**18}, {2: 2**24, 3: 2**27}
 _LONGEST_TIME = 30  # in square pixels. It spreads a point by eight pixels
+# In a short time the threshold hardly matters, and a search would settle for a plain blur.
+_FIRST_TIME = 3
 _WIDE = 1e6  # a factor that a threshold may move by from its start
 _SCALES = "noise_scale", "feature_scale"
 
@@ -101,7 +103,7 @@ class Tuner:
 
     def _time(self) -> Dial:
         area = self.grid.length**2
-        return Dial("diffusion_time", area, 2, 0.02 * area, _LONGEST_TIME * area)
+        return Dial("diffusion_time", _FIRST_TIME * area, 2, 0.02 * area, _LONGEST_TIME * area)
 
     def _scale(self, name: str, start: float) -> Dial:
         pixel = self.grid.length
