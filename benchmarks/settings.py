@@ -58,7 +58,10 @@ def noisy_blobs(shape):
 def speed():
     cases = [(entry.name, {}) for entry in SERVED]
     cases.append(("coherence_enhancing_diffusion", {"enhancement": "cCED"}))
-    for shape, repeats in ((512, 512), (8, 8)), ((128, 128, 128), (4, 4, 4)):
+    for shape, repeats in (
+        ((512, 512), (4, 4)),
+        ((128, 128, 128), (2, 4, 4)),
+    ):  # the largest surveyed
         small = noisy_blobs(shape)
         large, unit = (
             np.tile(small, repeats),

@@ -26,10 +26,13 @@ Settings = dict[str, Any]
 
 # By dimension: the pixels of a sample, and those of the largest frame that is surveyed by choice.
 # With the tuners' efforts, they keep the time under that of ten `denoise`s of 512² or 128³.
-_SAMPLED, _SURVEYED = {2: 2**16, 3: 2**18}, {2: 2**24, 3: 2**27}
+_SAMPLED, _SURVEYED = {2: 12 * 64**2, 3: 4 * 32**3}, {2: 2**22, 3: 2**26}
+_TIME_IN_ALL = {2: 100, 3: 80}  # of diffusion, in square pixels. Each trial counts as one more
+_STEPS_IN_ALL = 900  # of a drop-in. Each trial counts as five more
 _LONGEST_TIME = 30  # in square pixels. It spreads a point by eight pixels
-# In a short time the threshold hardly matters, and a search would settle for a plain blur.
-_FIRST_TIME = 3
+# The time is searched first, at a threshold near the noise. At a wrong time, the threshold would
+# run off to where the filter is a plain blur, and no longer depends on it.
+_FIRST_TIME = 1.5
 _WIDE = 1e6  # a factor that a threshold may move by from its start
 _SCALES = "noise_scale", "feature_scale"
 
@@ -41,7 +44,7 @@ def _threshold(name: str, start: float, stride: float) -> Dial:
 class Tuner:
     """`given` names the settings of `method` that are the user's, and stay as they are."""
 
-    crops: ClassVar[dict[int, int]] = {2: 16, 3: 8}  # in a sample, by dimension
+    crops: ClassVar[dict[int, int]] = {2: 12, 3: 4}  # in a sample, by dimension
 
     def __init__(self, method: Any, given: Collection[str], frame: Frame) -> None:
         self.given, self.frame = given, frame
@@ -86,7 +89,7 @@ class Tuner:
         return float(typical) or 1.0
 
     def dials(self) -> list[Dial]:
-        """Return the numbers that matter, the most important first."""
+        """Return the numbers that matter, in the order in which they are searched."""
         raise NotImplementedError
 
     def settings(self, values: Values) -> Settings:
@@ -115,10 +118,11 @@ class _Diffusion(Tuner):
 
     def dials(self) -> list[Dial]:
         lambda_ = _threshold("lambda_", math.sqrt(self.typical_trace) / self.grid.length, 2)
-        return [lambda_, self._time(), self._scale("noise_scale", 0.7)]
+        return [self._time(), lambda_, self._scale("noise_scale", 0.7)]
 
     def effort(self, method: Any) -> float:
-        return (1 + method.diffusion_time / self.grid.length**2) / 120
+        time = method.diffusion_time / self.grid.length**2
+        return (1 + time) / _TIME_IN_ALL[self.frame.dimension]
 
 
 class _Edges(_Diffusion):
@@ -147,7 +151,7 @@ class _Edges(_Diffusion):
     def dials(self) -> list[Dial]:
         lambda_ = _threshold("lambda_", self.as_lambda(self.typical_trace), 3)
         scales = self._scale("feature_scale", 1.5), self._scale("noise_scale", 0.6)
-        return [lambda_, self._time(), *scales]
+        return [self._time(), lambda_, *scales]
 
 
 class _Ridges(_Edges):
@@ -196,7 +200,7 @@ class _Steps(Tuner):
 
     def effort(self, method: Any) -> float:
         steps = method.number_of_iterations * method.reach() ** (self.frame.dimension - 1)
-        return (5 + steps) / 900
+        return (5 + steps) / _STEPS_IN_ALL
 
 
 class _Conductance(_Steps):
