@@ -32,7 +32,7 @@ def main():
     image = ndimage.gaussian_filter(noise, (1, 2, 6)).astype(np.float32)
     for scales in (1, 2), (2, 6):
         along, its = ours(image, scales, 1)[1], theirs(image, scales)[1]
-        agreement = np.median(abs(np.einsum("...i,i...->...", along, its[::-1])))
+        agreement = np.nanmedian(abs(np.einsum("...i,i...->...", along, its[::-1])))
         times = np.array(
             [
                 [

@@ -26,7 +26,7 @@ Settings = dict[str, Any]
 
 # By dimension: the pixels of a sample, and those of the largest frame that is surveyed by choice.
 # With the tuners' efforts, they keep the time under that of ten `denoise`s of 512² or 128³.
-_SAMPLED, _SURVEYED = {2: 12 * 64**2, 3: 4 * 32**3}, {2: 2**22, 3: 2**26}
+_SAMPLED, _SURVEYED = {2: 12 * 64**2, 3: 8 * 26**3}, {2: 2**22, 3: 2**26}
 _TIME_IN_ALL = {2: 100, 3: 80}  # of diffusion, in square pixels. Each trial counts as one more
 _STEPS_IN_ALL = 900  # of a drop-in. Each trial counts as five more
 _LONGEST_TIME = 30  # in square pixels. It spreads a point by eight pixels
@@ -44,7 +44,7 @@ def _threshold(name: str, start: float, stride: float) -> Dial:
 class Tuner:
     """`given` names the settings of `method` that are the user's, and stay as they are."""
 
-    crops: ClassVar[dict[int, int]] = {2: 12, 3: 4}  # in a sample, by dimension
+    crops: ClassVar[dict[int, int]] = {2: 12, 3: 8}  # in a sample, by dimension
 
     def __init__(self, method: Any, given: Collection[str], frame: Frame) -> None:
         self.given, self.frame = given, frame
