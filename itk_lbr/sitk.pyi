@@ -106,7 +106,7 @@ class DiffusionDenoisingImageFilter(SimpleFilter):
     def GetEffectiveDiffusionTime(self) -> float:
         """The time chosen, in square pixels."""
     def GetEffectiveNoiseSigma(self) -> float | tuple[float, ...]:
-        """The one that it worked with, after NoiseSigma and Strength. It is lower than the measured one if that is in doubt."""
+        """The one that it worked with, after NoiseSigma and Strength."""
     def GetEffectiveNumberOfTimeSteps(self) -> int:
         """The steps that the last run took."""
     def GetMeasuredNoiseSigma(self) -> float | tuple[float, ...]:

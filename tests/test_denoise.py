@@ -97,6 +97,12 @@ def test_few_photons_are_not_taken_for_labels(rate):
         assert denoise(np.float32(image)).std() < 0.5 * image.std()
 
 
+@pytest.mark.filterwarnings("error:most pixels")
+def test_nor_is_noise_in_a_mask_smaller_than_a_tile():
+    image, mask = np.random.default_rng(0).random((16, 16)), radius((16, 16)) < 5
+    assert denoise(image, mask=mask)[mask].std() < image[mask].std()
+
+
 def test_a_photograph_is_all_but_unchanged():
     image = data.retina()[400:900, 200:700, 1] / np.float32(255)
     assert psnr(denoise(image), image) > 40
@@ -230,6 +236,13 @@ def test_a_real_mri_comes_closer_to_its_repeat():
     result = denoise(first, spacing=(2.2, 2, 2))
     assert (result[first == 0] == 0).all()
     assert psnr(result, second) > psnr(first, second) - 0.1
+
+
+def test_a_given_sigma_leaves_no_doubt_in_a_volume():
+    scan = nibabel.load(Path(nibabel.__file__).parent / "tests/data/example4d.nii.gz")
+    image = scan.get_fdata(dtype=np.float32)[32:96, 16:80, :, 0]
+    doubtful, sure = (denoise(image, noise_sigma=s) - image for s in (None, estimate_noise(image)))
+    assert 0.55 < doubtful.std() / sure.std() < 0.9
 
 
 def test_the_border_is_as_clean_as_the_middle():

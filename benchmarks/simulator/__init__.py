@@ -5,8 +5,6 @@
 `denoise` is fitted on these images, so no figure of its quality may be taken on them.
 """
 
-import numpy as np
-
 from . import additions
 from .exposure import Exposure
 from .instruments import INSTRUMENTS

@@ -28,9 +28,6 @@ _FEWEST_PIXELS = 16  # in a tile: fewer say nothing of their noise
 LEAST_SIGMA, _LARGEST_SIGMA = 1e-12, 1e6
 # A level this many times the measured one is that of some other noise, of which nothing is known.
 _ANOTHER_NOISE = 4
-# Between these doubts, the level that is safe to remove falls from all of the measured one to this
-# share of it. A doubtful level is mostly too high, since fine anatomy was taken for noise.
-_DOUBTS, _SAFE_SHARE = (0.2, 0.28), 0.7
 _WORTH_TELLING = 1.5  # a factor between variances: of the grain, and of the variation
 # In the mean variance, no tile counts for more than this many times the usual highest. That leaves
 # room for the photon noise of bright objects, and keeps a bead from setting the image's level.
@@ -126,11 +123,6 @@ class Noise:
             return self
         bands = Bands(tiles.select(varying))
         return dataclasses.replace(self, bands=bands, factors=self.factors[:, varying])
-
-    @property
-    def safe_sigma(self) -> float:
-        """The level to work with: lower than `sigma` if that is in doubt."""
-        return self.sigma * float(np.interp(self.doubt, _DOUBTS, (1, _SAFE_SHARE)))
 
     @property
     def grain(self) -> float:

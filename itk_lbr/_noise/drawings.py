@@ -26,10 +26,11 @@ def noisy_tiles(tiles: Tiles) -> Tiles:
 
 def may_be_sparse_labels(tiles: Tiles) -> bool:
     """Say whether one channel's noisy tiles may be seeds or thin lines on a constant background."""
-    values = tiles.spread_out().flat.ravel()
+    tiles = tiles.spread_out()
+    values = tiles.flat.ravel()
     heights = abs(values - np.median(values))
     heights = heights[heights > 0]
-    if not 0 < len(heights) < len(values) / 2:
+    if not 0 < len(heights) < len(values) * tiles.inside.mean() / 2:  # masked pixels are equal too
         return False
     small = np.count_nonzero(heights < (heights.min() + heights.max()) / 2)
     return bool(small < _MOSTLY_SMALL * (len(heights) - small))

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ..._errors import warn
 from ..._noise import Noise, noise_of_channels
 from ..._noise.soundness import sample_sound_pixels
@@ -18,6 +20,10 @@ from .stages import HINT_PLANES
 from .turns import Turns
 
 _MEASURING = 0.05  # the share of a run that it takes
+# In a volume, a doubtful level mostly means that anatomy as fine as the voxels was taken for noise.
+# Between these doubts, the share of the change that is made falls from 1 to this. A lower level
+# instead would leave clumps of noise as particles.
+_DOUBTS, _SAFE_SHARE = (0.2, 0.28), 0.6
 
 PerChannel = float | tuple[float, ...]
 
@@ -91,8 +97,7 @@ class Denoising(InPasses):
             "EffectiveNoiseSigma",
             "float | tuple[float, ...]",
             0.0,
-            "The one that it worked with, after NoiseSigma and Strength. It is lower than the "
-            "measured one if that is in doubt.",
+            "The one that it worked with, after NoiseSigma and Strength.",
         ),
         Report("NoiseDescription", "str", "", "The noise's grain and what it varies with."),
         Report("Caution", "str", "", "Why the last result is in doubt, if it is, and what helps."),
@@ -144,7 +149,7 @@ class Denoising(InPasses):
 
     def _sigmas(self, domain: Domain, measured: list[Noise]) -> list[float]:
         """The levels to work with."""
-        sigmas = [noise.safe_sigma for noise in measured]
+        sigmas = [noise.sigma for noise in measured]
         if given := self.given_sigmas(len(measured)):
             sigmas = [level / domain.unit for level in given]
         factor = max(self.strength, 1)
@@ -156,6 +161,9 @@ class Denoising(InPasses):
         noises = noise_of_channels(tiles)
         check_repeat(tiles, noises)
         sigmas = self._sigmas(domain, noises)
+        if self.noise_sigma is None and domain.grid.ndim == 3:
+            doubt = max(noise.doubt for noise in noises)
+            turns.share *= float(np.interp(doubt, _DOUBTS, (1, _SAFE_SHARE)))
         if self.strength and any(sigmas):
             denoise_channels(domain, tiles, noises, sigmas, turns)
         return noises, sigmas
@@ -164,7 +172,7 @@ class Denoising(InPasses):
         def progress(done: float) -> None:
             domain.progress(_MEASURING + (1 - _MEASURING) * done)
 
-        turns, caution = Turns(self.strength, progress, domain.channels), ""
+        turns, caution = Turns(min(self.strength, 1), progress, domain.channels), ""
         noises, sigmas = self._remove_noise(domain, turns)
         if self.strength and self.noise_sigma is None:
             caution = caution_about(noises, turns)

@@ -31,7 +31,6 @@ def check_repeat(tiles: Tiles, noises: list[Noise]) -> None:
 def caution_about(noises: list[Noise], turns: Turns) -> str:
     """Say why the result is in doubt and what helps, or return an empty string."""
     advice = "give noise_sigma, or a mask of the region that matters"
-    is_doubtful = max(noise.doubt for noise in noises) > _DOUBTFUL
     if max(noise.mismatch for noise in noises) > MISMATCHED:
         return (
             "the repeat differs from the image by more than noise, so their mean may be blurred: "
@@ -43,14 +42,13 @@ def caution_about(noises: list[Noise], turns: Turns) -> str:
             "out: if this is a label map or a drawing, do not denoise it"
         )
     if turns.removed < _NEXT_TO_NOTHING:
-        cause = ", as the noise is hard to tell from detail" if is_doubtful else ""
-        return f"next to nothing was removed{cause}; if the image is noisy, {advice}"
+        return f"next to nothing was removed; if the image is noisy, {advice}"
     if turns.removed_more_than_noise:
         return (
             "what was removed does not look like the measured noise, so a faint pattern may be "
             "lost, or noise left as one; look at what was removed, and lower strength if it shows "
             "the specimen"
         )
-    if is_doubtful:
+    if max(noise.doubt for noise in noises) > _DOUBTFUL:
         return f"the noise is hard to tell from detail; look at what was removed, and {advice}"
     return ""

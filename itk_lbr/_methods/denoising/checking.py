@@ -68,10 +68,8 @@ def put_back_structure(domain: Domain, original: Original, time: float) -> None:
         smoothed, sums = domain.fill(1, gaussian_halo(domain, scale), task)
         # What stands out moves a mean of absolute values less than it would a root mean square.
         deviation = math.sqrt(math.pi / 2) * math.fsum(sums) / max(domain.count, 1)
-        rule = (
-            max(1 - _HARMLESS_TIME[ndim] * scale**2 / time, 0),
-            max(deviation, _SMALLEST_DEVIATION),
-        )
+        harmless = _HARMLESS_TIME[ndim] * scale**2
+        rule = 1 - harmless / max(time, harmless), max(deviation, _SMALLEST_DEVIATION)
         domain.advance((0,) * ndim, partial(_put_back, original.field, smoothed, *rule))
         domain.discard(smoothed)
 

@@ -18,7 +18,7 @@ from ..._numerics.domain import Domain, Field
 from .components import Term, component, replace_channels
 from .courses import patches_of_tiles, principal_courses, with_local_courses
 from .original import Original
-from .turns import Turns
+from .turns import Role, Turns
 
 _ROUNDS = 2  # of finding the courses from the frames' noise levels, and the levels from those
 # The weakest courses must hold this share of the frames' finest variation, or the frames have no
@@ -87,9 +87,7 @@ class SeriesNoise:
 
     @property
     def of_frames(self) -> list[Noise]:
-        """Each frame's noise. It was measured apart from the scene, so it is not in doubt."""
-        noise = self.noise
-        return [dataclasses.replace(noise, sigma=noise.sigma / s, doubt=0.0) for s in self.scales]
+        return [dataclasses.replace(self.noise, sigma=self.noise.sigma / s) for s in self.scales]
 
     @classmethod
     def of(cls, tiles: Tiles) -> "SeriesNoise | None":
@@ -159,7 +157,7 @@ def denoise_series(
     courses = with_local_courses(domain, *given)
     turns.count = frames + len(courses)
 
-    def denoised(mixing: NDArray, others: list[Term], is_map: bool) -> Field:
+    def denoised(mixing: NDArray, others: list[Term], role: Role) -> Field:
         noise = measured.noise.on(tiles.mixed(mixing * scales))
         # Each course takes some noise out of the remainder, but only one course's is taken off: the
         # filter expects fine anatomy among the noise, and a remainder has none.
@@ -167,14 +165,16 @@ def denoise_series(
         noise = dataclasses.replace(noise, sigma=factor * share * noise.sigma)
         alone = component(domain, mixing * scales, others)
         original = Original.of(alone, noise, like=local)
-        result = turns.denoise(alone, original, noise, checked=is_map)
+        result = turns.denoise(alone, original, noise, role)
         domain.discard(original.field)
         return result
 
     # The events come first, and are taken out of the maps, which would spread them over all frames.
-    # They go unchecked: nothing in a remainder lasts, and its faint events have become courses.
-    events = [denoised(row, [], False) for row in np.eye(frames) - courses.T @ courses]
-    maps = [denoised(course, list(zip(-course, events, strict=True)), True) for course in courses]
+    events = [denoised(row, [], Role.EVENTS) for row in np.eye(frames) - courses.T @ courses]
+    maps = [
+        denoised(course, list(zip(-course, events, strict=True)), Role.CHANGE if k else Role.IMAGE)
+        for k, course in enumerate(courses)
+    ]
     domain.discard(local.field)
     rows = np.hstack([np.eye(frames), courses.T]) / scales[:, None]
     replace_channels(domain, dict(enumerate(rows)), events + maps)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import partial
 
 import numpy as np
@@ -11,6 +12,14 @@ from ..._numerics.domain import Domain, Field, Part, Progress
 from .checking import exceeds_noise, put_back_structure
 from .original import Original, write_residual
 from .stages import diffuse_in_stages
+
+
+class Role(Enum):
+    """What a channel shows, which decides how its residual is checked."""
+
+    IMAGE = auto()
+    CHANGE = auto()  # a weaker map of a series: noise that was put back everywhere would flicker
+    EVENTS = auto()  # a frame's remainder, unchecked: its faint events have become maps
 
 
 def _finish(share: float, field: Field, part: Part) -> float:
@@ -45,15 +54,15 @@ class Turns:
         self.progress((self.done + share) / self.count)
 
     def denoise(
-        self, domain: Domain, original: Original, noise: Noise, checked: bool = True
+        self, domain: Domain, original: Original, noise: Noise, role: Role = Role.IMAGE
     ) -> Field:
         """Return the pixels of `domain`, which has one channel."""
         if not noise.sigma:
             return domain.pixels()
         grid = domain.grid
         time, steps = diffuse_in_stages(domain, original, noise, self._report)
-        if checked:
-            put_back_structure(domain, original, time)
+        if role is not Role.EVENTS:
+            put_back_structure(domain, original, time if role is Role.IMAGE else 0)
             self.removed_more_than_noise |= exceeds_noise(domain, original, noise)
         squares = domain.advance((0,) * grid.ndim, partial(_finish, self.share, original.field))
         domain.regrid(grid)
