@@ -74,6 +74,10 @@ def test_the_kind_of_noise_is_told(shape, kind, told):
     assert str(measured(NOISES[kind](scene(shape)))).startswith(told)
 
 
+def test_noise_that_is_strongest_at_high_frequencies_is_not_called_white():
+    assert str(measured(np.diff(noise((200, 201))))).startswith("coloured")
+
+
 def test_the_noise_in_a_body_is_not_that_of_the_air():
     body = radius((200, 200)) < 60
     ct = np.where(body, 1000 + 100 * scene(body.shape), 0) + np.where(body, 70, 25) * noise(

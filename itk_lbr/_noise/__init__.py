@@ -28,7 +28,7 @@ _FEWEST_PIXELS = 16  # in a tile: fewer say nothing of their noise
 LEAST_SIGMA, _LARGEST_SIGMA = 1e-12, 1e6
 # A level this many times the measured one is that of some other noise, of which nothing is known.
 _ANOTHER_NOISE = 4
-_WORTH_TELLING = 1.5  # a factor between variances: of the grain, and of the variation
+_WORTH_TELLING = 1.5  # a factor between variances: of the grain, the bands and the variation
 # In the mean variance, no tile counts for more than this many times the usual highest. That leaves
 # room for the photon noise of bright objects, and keeps a bead from setting the image's level.
 _LOUDEST_TILE = 4
@@ -139,7 +139,8 @@ class Noise:
         varies = zip(("brightness", "place"), highs > _WORTH_TELLING * lows, strict=True)
         causes = " and ".join(cause for cause, does in varies if does)
         coarse = self.grain**2 > _WORTH_TELLING
-        kind = f"grain {self.grain:.1f} pixels" if coarse else "white"
+        colour = "coloured" if self.spectrum.max() > _WORTH_TELLING else "white"
+        kind = f"grain {self.grain:.1f} pixels" if coarse else colour
         return f"{kind}, varies with {causes}" if causes else f"{kind}, even"
 
 
