@@ -15,7 +15,9 @@ from ..._numerics.domain import Domain, Field, Part
 # A patch is two bins wide along each axis, and patches overlap by one. Sums over them show faint
 # changes that single pixels hide in their noise.
 _BIN = {2: 3, 3: 2}
-_ABOVE_NOISE = 2  # a course's variance over the median one, which is that of noise
+# A course's variance over the median one, which is that of noise. A weaker course would be mostly
+# noise itself, and is better found in the small place where it is strong.
+_ABOVE_NOISE = 3
 _SHARED = 4  # the same of the strongest: with less, the frames show different scenes
 _BEYOND_CHANCE = 8  # standard deviations of the energy in a patch of pure noise
 # Each course costs as much time as a frame. There is at most one for every two frames, and this
