@@ -19,7 +19,8 @@ def in_a_folder_of_its_own(tmp_path, monkeypatch):
 
 
 def python(*arguments):
-    return subprocess.run([sys.executable, *arguments], capture_output=True, text=True, timeout=600)
+    command = [sys.executable, *arguments]  # its encoding need not be that of this process
+    return subprocess.run(command, capture_output=True, errors="replace", timeout=600)
 
 
 def write(path, code):

@@ -112,7 +112,7 @@ def test_a_failure_aborts_the_other_jobs_and_is_the_one_raised(failure, failing)
 
 def test_a_batch_names_the_file_of_each_warning_and_failure(in_pairs, capfd):
     with_nan = np.where(FRAMES[2] > 1, np.nan, FRAMES[2])
-    images = [100 * FRAMES[0], 1000 * FRAMES[1], with_nan, 100 * FRAMES[3]]
+    images = [100 * FRAMES[0], 1000 * FRAMES[1], 100 * with_nan, 100 * FRAMES[3]]
     names = [f"{k}.npy" for k in range(4)]
     for name, image in zip(names, images, strict=True):
         np.save(name, image.clip(0))
